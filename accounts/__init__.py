@@ -1,0 +1,1 @@
+"""Who may see what: organisations, staff, roles, tokens and the audit trail."""

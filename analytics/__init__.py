@@ -1,0 +1,1 @@
+"""What the signals say: measurements, beats and episodes."""

@@ -1,0 +1,78 @@
+"""The streaming analyser: the same code for a live stream and for a file."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Self
+
+from analytics.dsp.results import Findings
+from analytics.dsp.stage import Stage, State, Window
+from analytics.dsp.stages import STAGES, over_periods
+from analytics.dsp.state import dump_state, load_state
+from analytics.dsp.windows import Cutter, leading
+from devices.codecs.signal import Signal
+
+RESET_AFTER_S = 60.0
+"""After a longer gap nothing learned before it is used."""
+
+
+class Analyser:
+    """Analyses one sensor's batches, given in order of time. Samples before `skip_until` are left out."""
+
+    def __init__(
+        self, methods: Mapping[str, str] | None = None, state: State | None = None, skip_until: float | None = None
+    ) -> None:
+        self.methods = methods or {}
+        self.state = state or {"windows": {} if skip_until is None else {"end": skip_until, "resuming": True}}
+        self._stages: dict[str, Stage] = {}
+
+    @classmethod
+    def load(cls, data: bytes, methods: Mapping[str, str] | None = None) -> Self:
+        """Resume from `save`. Raises `StateError` for state of another version."""
+        return cls(methods, load_state(data))
+
+    def save(self) -> bytes:
+        return dump_state(self.state)
+
+    def push(self, signals: Sequence[Signal], start: float | None = None) -> Findings:
+        """Analyse one batch, whose own `start` names its window if it is 10 s long."""
+        findings, end = Findings(), self.state["windows"].get("end")
+        if signals and end is not None and leading(signals).start - end > RESET_AFTER_S:
+            findings.extend(self.flush())
+        for window in Cutter(self.state["windows"]).push(signals, start):
+            findings.extend(self._analyse(window))
+        return findings
+
+    def flush(self) -> Findings:
+        """End the stream: settle the last beats, close open episodes and forget everything."""
+        findings = Findings()
+        for window in Cutter(self.state["windows"]).flush():
+            findings.extend(self._analyse(window))
+        last = Findings()
+        for name in STAGES:
+            if name in self.state:
+                self._stage(name).flush(last)
+        findings.extend(last)
+        self.state, self._stages = {"windows": {}}, {}
+        return findings
+
+    def _analyse(self, window: Window) -> Findings:
+        findings, kinds = Findings(), {signal.kind for signal in window.signals}
+        for name, (_, wanted) in STAGES.items():
+            if not kinds.isdisjoint(wanted):
+                self._stage(name).push(window, findings)
+        return findings
+
+    def _stage(self, name: str) -> Stage:
+        if name not in self._stages:
+            self._stages[name] = STAGES[name][0](self.state.setdefault(name, {}), self.methods)
+        return self._stages[name]
+
+
+def analyse(batches: Iterable[Sequence[Signal]], methods: Mapping[str, str] | None = None) -> Findings:
+    """Analyse a whole recording, given as batches in order; `[signals]` is one long batch."""
+    analyser, findings = Analyser(methods), Findings()
+    for signals in batches:
+        findings.extend(analyser.push(signals))
+    findings.extend(analyser.flush())
+    findings = findings.settled()
+    findings.measurements += over_periods(findings, analyser.methods)
+    return findings

@@ -1,0 +1,55 @@
+"""Chooses one value for a time when several sources measure the same variable."""
+
+from collections.abc import Iterable, Sequence
+from typing import Protocol, TypeVar
+
+ORIGIN_RANKS = {"staff": 0, "ecg": 10, "resp": 10, "rr": 20, "acc": 30, "ppg": 40, "device": 50}
+"""Lower is better."""
+APPROXIMATE_PENALTY = 5
+
+
+class Sourced(Protocol):
+    @property
+    def t(self) -> float: ...
+    @property
+    def span(self) -> float: ...
+    @property
+    def reliable(self) -> bool: ...
+    @property
+    def origin(self) -> str: ...
+    @property
+    def reason(self) -> str: ...
+
+
+S = TypeVar("S", bound=Sourced)
+
+
+def rank(value: Sourced) -> tuple[int, int]:
+    """Lower is better; ties between two sensors go to the one that was seen first."""
+    penalty = APPROXIMATE_PENALTY if value.reason == "approximate" else 0
+    return ORIGIN_RANKS.get(value.origin, 50) + penalty, getattr(value, "stream", 0)
+
+
+def outranks(other: Sourced, value: Sourced) -> bool:
+    """Whether `other`, from another source, speaks for the time of `value` in its place."""
+    covers = other.t - value.span / 2 <= value.t < other.t + other.span - value.span / 2 or other.t == value.t
+    return covers and (not other.reliable, rank(other)) < (not value.reliable, rank(value))
+
+
+def best(values: Sequence[S]) -> list[S]:
+    """Of one variable's values in order of time, those that no other source outranks."""
+    if len({(v.origin, getattr(v, "stream", 0)) for v in values}) < 2:
+        return list(values)
+    reach = max(v.span for v in values)
+    return [v for i, v in enumerate(values) if not any(outranks(other, v) for other in _near(values, i, reach))]
+
+
+def _near(values: Sequence[S], index: int, reach: float) -> Iterable[S]:
+    value = values[index]
+    source = (value.origin, getattr(value, "stream", 0))
+    for step in (-1, 1):
+        i = index + step
+        while 0 <= i < len(values) and abs(values[i].t - value.t) <= reach:
+            if (values[i].origin, getattr(values[i], "stream", 0)) != source:
+                yield values[i]
+            i += step

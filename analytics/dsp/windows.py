@@ -1,0 +1,147 @@
+"""Cuts batches of any length into 10 s windows, minding jitter, gaps and overlaps."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analytics.dsp.regular import regular
+from analytics.dsp.stage import State, Window
+from devices.codecs.signal import KINDS, Signal
+
+WINDOW_S = 10.0
+JOIN_S = 0.25
+"""Batches that meet within this are one run."""
+INTERVAL_JOIN_S = 2.5
+"""A batch of intervals may be stamped anywhere within a beat."""
+COUNTED_JOIN_S = 5.0
+"""How far the clock may disagree with `first_sample` before the count is taken to have restarted."""
+DRIFT_S = 0.5
+"""Windows cut from a long run move to the device's clock when they are this far from it."""
+
+
+def leading(signals: Sequence[Signal]) -> Signal:
+    return min(signals, key=lambda signal: KINDS.index(signal.kind))
+
+
+class Cutter:
+    """The leading channel sets the windows; the others give what they have up to each window's end.
+
+    State: `end` and `count` say where the last batch stopped, `waiting` holds samples short of a window,
+    `origin` + 10 × `cut` is where the next window starts, and `taken` counts leading samples since `origin`.
+    """
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+    def push(self, signals: Sequence[Signal], start: float | None = None) -> Iterator[Window]:
+        """`start` is the batch's own, where its channels have theirs."""
+        signals = [regular(s) for s in signals if s.kind != "other" and len(s.samples)]
+        signals = [s for s in signals if len(s.samples)]
+        if not signals:
+            return
+        state, lead = self.state, leading(signals)
+        gap = self._gap_before(lead)
+        fresh = signals if gap >= 0 else [part for s in signals if (part := _after(s, lead.start - gap))]
+        if not any(s.name == lead.name for s in fresh):
+            return
+        whole = self._is_one_window(lead)
+        broken = gap > 0 or state.get("shape") != [lead.name, lead.rate_hz]
+        if whole or broken:
+            yield from self.flush()
+        if broken:
+            state["continuous"] = False
+        state["shape"], state["end"] = [lead.name, lead.rate_hz], lead.end
+        state["count"] = None if lead.first_sample is None else lead.first_sample + len(lead.samples)
+        if whole:
+            at = start if start is not None and abs(start - lead.start) < WINDOW_S / 2 else lead.start
+            yield self._window(at, WINDOW_S, fresh)
+        else:
+            yield from self._cut(fresh)
+
+    def flush(self) -> Iterator[Window]:
+        """The short window that ends a run."""
+        waiting = self._waiting()
+        if waiting and (lead := leading(waiting)).name == self.state["shape"][0]:
+            yield self._window(self._next_start(), round(len(lead.samples) / lead.rate_hz, 3), waiting)
+        for key in ("waiting", "origin", "cut", "taken"):
+            self.state.pop(key, None)
+
+    def _gap_before(self, lead: Signal) -> float:
+        """Seconds lost since the last batch: 0 within a run, negative for an overlap."""
+        if "end" not in self.state:
+            return 0.0
+        gap, count = lead.start - self.state["end"], self.state.get("count")
+        if count is not None and lead.first_sample is not None:
+            counted = (lead.first_sample - count) / lead.rate_hz
+            if abs(counted - gap) <= COUNTED_JOIN_S:
+                return counted
+        exact = self.state.pop("resuming", False)
+        return 0.0 if not exact and abs(gap) <= (INTERVAL_JOIN_S if lead.kind == "rr" else JOIN_S) + 1e-6 else gap
+
+    def _is_one_window(self, lead: Signal) -> bool:
+        # Only an exact 10 s interrupts a run of other lengths; a ragged run would fall into fragments.
+        slack = 2 / lead.rate_hz if self.state.get("waiting") else JOIN_S
+        return abs(len(lead.samples) / lead.rate_hz - WINDOW_S) <= slack
+
+    def _cut(self, fresh: list[Signal]) -> Iterator[Window]:
+        state, held = self.state, {s.name: s for s in self._waiting()}
+        lead_name, rate = state["shape"]
+        stated = next(s.start for s in fresh if s.name == lead_name)
+        if "origin" not in state:
+            state.update(origin=stated, cut=0, taken=0)
+        counted = state["taken"] + (len(held[lead_name].samples) if lead_name in held else 0)
+        if abs(drift := stated - state["origin"] - counted / rate) > DRIFT_S:
+            state["origin"] += drift
+        signals = [_appended(held.get(s.name), s) for s in fresh]
+        while True:
+            lead = next((s for s in signals if s.name == lead_name), None)
+            size = round((state["cut"] + 1) * WINDOW_S * rate) - state["taken"]
+            if lead is None or len(lead.samples) < size:
+                break
+            lead.start = state["origin"] + state["taken"] / rate
+            end = lead.start + size / rate
+            parts = [part for s in signals if (part := _before(s, end))]
+            signals = [rest for s in signals if (rest := _after(s, end))]
+            yield self._window(self._next_start(), WINDOW_S, parts)
+            state["cut"] += 1
+            state["taken"] += size
+        # Bounded, in case a channel runs far ahead of the leading one.
+        state["waiting"] = [
+            [s.name, s.kind, s.rate_hz, s.samples[-round(3 * WINDOW_S * s.rate_hz) - 1 :], s.start, s.unit, s.axis,
+             s.placement]
+            for s in signals
+        ]  # fmt: skip
+
+    def _waiting(self) -> list[Signal]:
+        return [Signal(*fields) for fields in self.state.get("waiting", ())]
+
+    def _next_start(self) -> float:
+        return self.state["origin"] + WINDOW_S * self.state["cut"]
+
+    def _window(self, start: float, span: float, signals: list[Signal]) -> Window:
+        continuous, self.state["continuous"] = self.state.get("continuous", False), True
+        return Window(round(start, 3), span, signals, continuous)
+
+
+def _index(signal: Signal, time: float) -> int:
+    return max(round((time - signal.start) * signal.rate_hz), 0)
+
+
+def _before(signal: Signal, time: float) -> Signal | None:
+    samples = signal.samples[: _index(signal, time)]
+    return replace(signal, samples=samples) if len(samples) else None
+
+
+def _after(signal: Signal, time: float) -> Signal | None:
+    skip = _index(signal, time)
+    samples = signal.samples[skip:]
+    return replace(signal, samples=samples, start=signal.start + skip / signal.rate_hz) if len(samples) else None
+
+
+def _appended(held: Signal | None, new: Signal) -> Signal:
+    if held is None or held.rate_hz != new.rate_hz:
+        return replace(new)
+    start = new.start - len(held.samples) / new.rate_hz
+    start = held.start if abs(held.start - start) <= DRIFT_S else start
+    return replace(new, samples=np.concatenate([held.samples, new.samples]), start=start)

@@ -1,0 +1,1 @@
+"""What patients wear: device types, devices and assignments."""

@@ -1,0 +1,1 @@
+"""Encodings of samples, on the wire and at rest."""

@@ -1,0 +1,1 @@
+"""Upload and pseudonymised storage of batches."""

@@ -1,0 +1,1 @@
+"""What people do about it: the pipeline, alarms, live events and the console."""

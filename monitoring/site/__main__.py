@@ -1,0 +1,5 @@
+import sys
+
+from monitoring.site.cli import main
+
+sys.exit(main())
