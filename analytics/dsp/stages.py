@@ -2,13 +2,39 @@
 
 from collections.abc import Callable, Mapping
 
-from analytics.dsp.results import Findings, Measurement
+from analytics.dsp.activity.stage import ActivityStage
+from analytics.dsp.breathing.stage import BreathingStage
+from analytics.dsp.ecg.stage import EcgStage
+from analytics.dsp.hrv import period
+from analytics.dsp.pulse.stage import PulseStage
+from analytics.dsp.results import Beats, Findings, Measurement
+from analytics.dsp.rhythm.stage import RhythmStage
 from analytics.dsp.stage import Stage, State
+from analytics.dsp.strap.stage import StrapStage
 
-STAGES: dict[str, tuple[Callable[[State, Mapping[str, str]], Stage], set[str]]] = {}
+STAGES: dict[str, tuple[Callable[[State, Mapping[str, str]], Stage], set[str]]] = {
+    "ecg": (EcgStage, {"ecg"}),
+    "strap": (StrapStage, {"rr"}),
+    "pulse": (PulseStage, {"ppg"}),
+    "rhythm": (RhythmStage, {"ecg"}),
+    "breathing": (BreathingStage, {"ecg", "ppg", "resp"}),
+    "activity": (ActivityStage, {"acc"}),
+}
 """Each stage's class, and the kinds of signal that wake it."""
 
 
 def over_periods(findings: Findings, methods: Mapping[str, str]) -> list[Measurement]:
     """Measurements made from the settled findings of a whole recording."""
-    return []
+    rates = [m for m in findings.measurements if m.variable == "hr"]
+    origin = next((kind for kind in ("ecg", "rr") if any(m.origin == kind for m in rates)), None)
+    if origin is None:
+        return []
+    beats, span = Beats.join(findings.beats), period.SPAN_S
+    starts = range(int(rates[0].t // span) * span, int(rates[-1].t + rates[-1].span + 0.5) - span + 1, span)
+    return [
+        measurement
+        for start in starts
+        for measurement in period.measure(
+            beats.between(start, start + span), start, span, findings.episodes, origin, methods
+        )
+    ]

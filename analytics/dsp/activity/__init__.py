@@ -1,0 +1,1 @@
+"""Counts, METs and movement."""

@@ -1,0 +1,1 @@
+"""Heart rate and pulses from a pulse wave."""

@@ -1,0 +1,1 @@
+"""Beats and heart rate from a chest strap's intervals."""
