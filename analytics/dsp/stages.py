@@ -1,13 +1,13 @@
 """The stages of the analyser, in the order in which they see a window."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from analytics.dsp.activity.stage import ActivityStage
 from analytics.dsp.breathing.stage import BreathingStage
 from analytics.dsp.ecg.stage import EcgStage
 from analytics.dsp.hrv import period
 from analytics.dsp.pulse.stage import PulseStage
-from analytics.dsp.results import Beats, Findings, Measurement
+from analytics.dsp.results import Beats, Episode, Findings, Measurement
 from analytics.dsp.rhythm.stage import RhythmStage
 from analytics.dsp.stage import Stage, State
 from analytics.dsp.strap.stage import StrapStage
@@ -23,6 +23,13 @@ STAGES: dict[str, tuple[Callable[[State, Mapping[str, str]], Stage], set[str]]] 
 """Each stage's class, and the kinds of signal that wake it."""
 
 
+def measure_hrv(
+    beats: Beats, start: float, span: float, episodes: Sequence[Episode], origin: str, methods: Mapping[str, str]
+) -> list[Measurement]:
+    """A period's HRV by the chosen method."""
+    return period.measure(beats, start, span, episodes, origin, methods)
+
+
 def over_periods(findings: Findings, methods: Mapping[str, str]) -> list[Measurement]:
     """Measurements made from the settled findings of a whole recording."""
     rates = [m for m in findings.measurements if m.variable == "hr"]
@@ -34,7 +41,7 @@ def over_periods(findings: Findings, methods: Mapping[str, str]) -> list[Measure
     return [
         measurement
         for start in starts
-        for measurement in period.measure(
+        for measurement in measure_hrv(
             beats.between(start, start + span), start, span, findings.episodes, origin, methods
         )
     ]
