@@ -1,0 +1,71 @@
+"""The encodings of a channel's samples, by name. docs/encodings.md specifies each."""
+
+import zlib
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from devices.codecs import manso, pco
+from devices.codecs.errors import DecodeError, TooManySamples
+
+__all__ = ["ENCODINGS", "STORED_ENCODING", "DecodeError", "TooManySamples", "decode", "encode"]
+
+Samples = NDArray[np.int32]
+
+
+def encode(samples: ArrayLike, encoding: str) -> bytes:
+    """Raises `ValueError` for an unknown encoding, or samples that are not a row of 32-bit integers."""
+    if encoding not in _CODECS:
+        raise ValueError(_unknown(encoding))
+    given = np.asarray(samples)
+    if given.ndim != 1 or (given.size and given.dtype.kind not in "iu"):
+        raise ValueError("samples must be one row of integers")
+    narrowed = np.ascontiguousarray(given, np.int32)
+    if given.dtype != np.int32 and not np.array_equal(given, narrowed):
+        raise ValueError("samples must fit in 32 bits")
+    return _CODECS[encoding][0](narrowed)
+
+
+def decode(data: bytes, encoding: str, max_samples: int) -> Samples:
+    """Raises `DecodeError` unless `data` is exactly one whole stream; memory is bounded by `max_samples`."""
+    if encoding not in _CODECS:
+        raise DecodeError(_unknown(encoding))
+    return _CODECS[encoding][1](bytes(data), max(max_samples, 0))
+
+
+def _unknown(encoding: str) -> str:
+    return f"unknown encoding {encoding[:40]!r}; use one of {', '.join(ENCODINGS)}"
+
+
+def _encode_delta_zlib(samples: Samples) -> bytes:
+    differences = samples.astype("<i4")
+    differences[1:] -= samples[:-1]
+    return zlib.compress(differences.tobytes())
+
+
+def _decode_delta_zlib(data: bytes, max_samples: int) -> Samples:
+    stream = zlib.decompressobj()
+    try:
+        raw = stream.decompress(data, 4 * max_samples + 1)
+    except zlib.error as error:
+        raise DecodeError(f"not a zlib stream ({error})") from error
+    if len(raw) > 4 * max_samples:
+        raise TooManySamples(max_samples)
+    if not stream.eof:
+        raise DecodeError("the zlib stream is truncated")
+    if stream.unused_data:
+        raise DecodeError(f"{len(stream.unused_data)} bytes follow the end of the zlib stream")
+    if len(raw) % 4:
+        raise DecodeError(f"{len(raw)} bytes are not a whole number of 32-bit samples")
+    return np.frombuffer(raw, "<i4").cumsum(dtype=np.int32)
+
+
+_CODECS: dict[str, tuple[Callable[[Samples], bytes], Callable[[bytes, int], Samples]]] = {
+    "delta-zlib": (_encode_delta_zlib, _decode_delta_zlib),
+    "pco": (pco.encode, pco.decode),
+    "delta-text": (manso.encode_text, manso.decode_text),
+    "delta-huffman": (manso.encode_huffman, manso.decode_huffman),
+}
+ENCODINGS = tuple(_CODECS)
+STORED_ENCODING = "pco"
