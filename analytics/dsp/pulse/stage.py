@@ -2,16 +2,74 @@
 
 from collections.abc import Mapping
 
-from analytics.dsp.results import Findings
+import numpy as np
+
+from analytics.dsp.pulse.counting import GOOD_MEAN, Count, count_pulses
+from analytics.dsp.pulse.upstrokes import RATE_HZ, REFRACTORY
+from analytics.dsp.pulse.wave import Waves, gather, usable
+from analytics.dsp.results import Beats, Findings, Measurement
 from analytics.dsp.stage import State, Window
+
+HELD_BACK = 1.0 * RATE_HZ
+"""Pulses this near the window's end are final only with the next window."""
+SWITCH_MARGIN = 0.03
+"""Another channel must be this much better, since each has its own delay."""
 
 
 class PulseStage:
+    """Leaves `window.pulse`, whose times are the steepest points of the upstrokes and whose amplitudes are their
+    slopes. The pulses have the type Q, since a pulse wave does not show where a beat began."""
+
     def __init__(self, state: State, methods: Mapping[str, str]) -> None:
         self.state = state
 
     def push(self, window: Window, findings: Findings) -> None:
-        pass
+        signals = usable(window)
+        names = [signal.name for signal in signals]
+        if not window.continuous or names != self.state.get("names") or window.start > self.state["end"] + 5:
+            self.flush(findings)
+            self.state.clear()
+        self.state.update(names=names, end=window.start + window.span)
+        if not signals:
+            findings.measurements.append(
+                Measurement("hr", window.start, window.span, None, False, 0.0, "ppg", "sampled too slowly")
+            )
+            return
+        waves = gather(signals, self.state)
+        count = self._best_count(waves)
+        window.pulse = view = count.view
+        findings.measurements.append(
+            Measurement("hr", window.start, window.span, count.rate, view.reliable, view.quality, "ppg", count.reason)
+        )
+        if window.ecg is None and not window.of_kind("rr"):
+            self._settle(count, waves, findings)
+        else:
+            self.state.pop("held", None)
+            self.state["settled"] = 0.0
 
     def flush(self, findings: Findings) -> None:
-        pass
+        times, intervals, trusted = self.state.pop("held", np.empty((3, 0)))
+        if len(times):
+            findings.beats.append(Beats(times, intervals, "Q" * len(times), trusted > 0))
+
+    def _best_count(self, waves: Waves) -> Count:
+        polarities = self.state.get("polarities", [0.0] * len(waves.values))
+        counts = [count_pulses(waves, channel, polarity) for channel, polarity in enumerate(polarities)]
+        merits = [count.view.reliable + count.view.quality for count in counts]
+        merits[self.state.get("channel", 0)] += SWITCH_MARGIN
+        self.state.update(polarities=[count.polarity for count in counts], channel=merits.index(max(merits)))
+        return counts[self.state["channel"]]
+
+    def _settle(self, count: Count, waves: Waves, findings: Findings) -> None:
+        """`settled` is the position up to which pulses are final, counted back from the end of the last window."""
+        positions, size = count.upstrokes.positions, waves.values.shape[1]
+        begin = waves.first + self.state.get("settled", 0.0)
+        trusted = (count.upstrokes.likeness >= GOOD_MEAN) & count.view.reliable
+        pulses = np.array([waves.times(positions), count.intervals, trusted])
+        fresh = (positions > begin) & (pulses[0] > self.state.get("last", -np.inf))
+        final = fresh & (positions <= size - HELD_BACK)
+        if final.any():
+            self.state.update(held=pulses[:, final], last=pulses[0, final][-1])
+            self.flush(findings)
+            begin = positions[final][-1] + REFRACTORY
+        self.state.update(held=pulses[:, fresh & ~final], settled=max(begin - size, -2 * HELD_BACK))

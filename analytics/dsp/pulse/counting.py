@@ -1,0 +1,84 @@
+"""Heart rate from counted pulses, and whether they can be trusted.
+
+The test of trust is the template match of Orphanidou et al. (IEEE JBHI, doi 10.1109/JBHI.2014.2338351). Departures:
+- The slope is matched, not the wave, since smooth noise also has rounded peaks. The threshold is 0.9, not 0.86.
+- A pulse is compared with the mean of the others, and only as far as its neighbours allow.
+- There are no limits on the rate or the intervals, which would hide slow, fast and irregular rhythms.
+- A window with one misshapen pulse, or with a rise that may have been a weak pulse, is not trusted.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.dsp.averaging import Floats, bridged
+from analytics.dsp.pulse.upstrokes import RATE_HZ, Upstrokes, find_upstrokes, skewness, slope_of
+from analytics.dsp.pulse.wave import Waves
+from analytics.dsp.stage import BeatView
+
+GOOD_MEAN, GOOD_LEAST, MOST_DOUBT = 0.9, 0.5, 0.15
+FEWEST_TO_COMPARE = 4
+UNSETTLED = 0.15 * RATE_HZ
+"""An upstroke this near either end of what was recorded may be only part of one."""
+
+
+@dataclass(slots=True)
+class Count:
+    """What one channel says. `upstrokes` and `intervals` cover the tail as well as the window; `view` does not."""
+
+    wave: Floats
+    upstrokes: Upstrokes
+    intervals: Floats
+    view: BeatView
+    rate: float | None
+    reason: str
+    polarity: float
+
+
+def count_pulses(waves: Waves, channel: int, polarity: float) -> Count:
+    """`polarity` is the running skewness of the slope, which says which way up the wave is."""
+    row = waves.values[channel]
+    wave, holes = bridged(row), np.isnan(row)
+    slope = slope_of(wave)
+    polarity = 0.8 * polarity + skewness(slope)
+    sign = -1.0 if polarity < -0.3 else 1.0
+    found = _clear_of(holes, find_upstrokes(sign * slope))
+    lost = np.cumsum(holes)[found.positions.astype(int)]
+    intervals = np.diff(found.positions, prepend=np.nan) * waves.step_s
+    intervals[np.diff(lost, prepend=0) > 0.1 * RATE_HZ] = np.nan
+
+    inside = found.positions >= waves.first - UNSETTLED
+    known = intervals[inside][np.isfinite(intervals[inside])]
+    missing = float(holes[waves.first :].mean())
+    reason = _objection(found, inside, known, missing) or _silence(found, known, waves)
+    likeness = found.likeness[inside]
+    quality = float(likeness.mean()) * (1 - missing) if len(known) else 0.0
+    view = BeatView(
+        waves.times(found.positions[inside]), intervals[inside], "Q" * len(likeness), likeness,
+        found.steepness[inside], quality, not reason, missing < 0.5,
+    )  # fmt: skip
+    rate = 60 / float(known.mean()) if len(known) else None
+    return Count(sign * wave, found, intervals, view, rate, reason, polarity)
+
+
+def _clear_of(holes: np.ndarray, found: Upstrokes) -> Upstrokes:
+    at = found.positions
+    keep = (at >= UNSETTLED / 2) & (at < len(holes) - UNSETTLED) & ~holes[at.astype(int)]
+    return Upstrokes(at[keep], found.steepness[keep], found.likeness[keep], found.doubt[keep])
+
+
+def _objection(found: Upstrokes, inside: np.ndarray, intervals: Floats, missing: float) -> str:
+    if missing > 0.25:
+        return "no signal"
+    if not len(intervals):
+        return "no pulse"
+    likeness = found.likeness[inside]
+    if len(found.positions) < FEWEST_TO_COMPARE or likeness.mean() < GOOD_MEAN or likeness.min() < GOOD_LEAST:
+        return "noise"
+    return "weak pulse" if found.doubt[inside].max() > MOST_DOUBT else ""
+
+
+def _silence(found: Upstrokes, intervals: Floats, waves: Waves) -> str:
+    """A wave that stops may be a heart or a loose sensor; either way the rate before it is not the window's."""
+    edges = found.positions[0] - waves.first, waves.values.shape[1] - found.positions[-1]
+    return "no pulse" if max(edges) * waves.step_s > max(3.0, 1.5 * intervals.max()) else ""

@@ -1,0 +1,61 @@
+"""A window's pulse waves on one grid, behind the last seconds of the window before."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytics.dsp.averaging import Floats, averaged
+from analytics.dsp.pulse.upstrokes import RATE_HZ
+from analytics.dsp.stage import State, Window
+from devices.codecs.signal import Signal
+
+MOST_CHANNELS = 4
+LOWEST_RATE_HZ = 10.0
+TAIL = round(6 * RATE_HZ)
+_FLAT = round(2 * RATE_HZ)
+
+
+@dataclass(slots=True)
+class Waves:
+    """`values` has a row for each channel, NaN where it is missing or flat. The window starts at column `first`."""
+
+    values: Floats
+    first: int
+    start: float
+    step_s: float
+
+    @property
+    def count(self) -> int:
+        return self.values.shape[1] - self.first
+
+    def times(self, positions: Floats) -> Floats:
+        return self.start + (positions - self.first) * self.step_s
+
+    def aligned(self, signal: Signal) -> Floats:
+        """Another signal at this window's grid times."""
+        return averaged(signal.samples, signal.rate_hz, self.start - signal.start, self.step_s, self.count)
+
+
+def usable(window: Window) -> list[Signal]:
+    return [s for s in window.of_kind("ppg") if s.rate_hz >= LOWEST_RATE_HZ][:MOST_CHANNELS]
+
+
+def gather(signals: list[Signal], state: State) -> Waves:
+    duration = min(len(signals[0].samples) / signals[0].rate_hz, 12.0)
+    count = max(round(duration * RATE_HZ), 3)
+    tail = state.get("tail", np.empty((len(signals), 0)))
+    waves = Waves(np.empty((len(signals), tail.shape[1] + count)), tail.shape[1], signals[0].start, duration / count)
+    waves.values[:, : waves.first] = tail
+    for row, signal in zip(waves.values, signals, strict=True):
+        row[waves.first :] = waves.aligned(signal).astype(np.float32)
+    state["tail"] = waves.values[:, -TAIL:].astype(np.float32)
+    for row in waves.values:
+        row[_flat(row)] = np.nan
+    return waves
+
+
+def _flat(row: Floats) -> NDArray[np.bool_]:
+    """Where the sensor repeats one value: it is off, or saturated."""
+    lengths = np.diff(np.flatnonzero(np.concatenate(([True], row[1:] != row[:-1], [True]))))
+    return np.repeat(lengths >= min(_FLAT, len(row)), lengths)
