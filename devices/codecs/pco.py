@@ -33,7 +33,7 @@ def decode(data: bytes, max_samples: int) -> NDArray[np.int32]:
         # A Rust panic arrives as a BaseException of a class that cannot be imported.
         if not isinstance(error, RuntimeError) and type(error).__name__ != "PanicException":
             raise
-        cause = _TRUNCATED if "InsufficientData" in str(error) else f"the pco stream is corrupt ({error})"
+        cause = _TRUNCATED if "InsufficientData" in str(error) else f"the pco stream is corrupt or truncated ({error})"
         raise DecodeError(cause) from error
     return chunks[0] if len(chunks) == 1 else np.concatenate([np.empty(0, np.int32), *chunks])
 
