@@ -1,0 +1,107 @@
+"""The six kinds of TelemOLD message."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import ClassVar
+
+
+class Code(IntEnum):
+    """Feedback codes. The protocol says only that 0 is success."""
+
+    OK = 0
+    MALFORMED = 1
+    TOO_LONG = 2
+    UNKNOWN_DEVICE = 3
+    NO_HANDSHAKE = 4
+    WRONG_PATIENT = 5
+    REJECTED = 6
+    TRY_LATER = 7
+
+
+@dataclass(frozen=True, slots=True)
+class Hello:
+    """`address` is the phone's MAC address as 12 upper-case hex digits."""
+
+    mark: ClassVar[str] = "\\"
+    time_ms: int
+    address: str
+
+
+@dataclass(frozen=True, slots=True)
+class Configuration:
+    """One of the patient's devices. `parameters` are pairs of a letter and a number, such as ("h", 30)."""
+
+    mark: ClassVar[str] = "/"
+    time_ms: int
+    patient: int
+    period_s: int
+    device: str
+    address: str
+    parameters: tuple[tuple[str, float], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Value:
+    """`device` is a letter, or empty for the phone's own. `variable` is a lower-case letter.
+
+    `value` is None, and then never reliable, where the phone had none.
+    """
+
+    device: str
+    variable: str
+    value: float | None
+    reliable: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Values:
+    mark: ClassVar[str] = "#"
+    time_ms: int
+    patient: int
+    values: tuple[Value, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Log:
+    mark: ClassVar[str] = "?"
+    time_ms: int
+    patient: int
+    device: str
+    event: int
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    mark: ClassVar[str] = "!"
+    time_ms: int
+    patient: int
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Feedback:
+    """The answer to the message with this `mark` and `time_ms`."""
+
+    mark: str
+    time_ms: int
+    code: int
+
+
+@dataclass(frozen=True, slots=True)
+class Bad:
+    """What could not be read. `time_ms` is 0 if that was unreadable too. `reason` quotes nothing that was sent."""
+
+    mark: str
+    time_ms: int
+    code: Code
+    reason: str
+
+
+Message = Hello | Configuration | Values | Log | Alert | Feedback
+
+
+def feedback(message: Message | Bad, code: int = Code.OK) -> Feedback:
+    """The answer to `message`. A bad one is never answered with success."""
+    if isinstance(message, Bad):
+        code = code or message.code
+    return Feedback(message.mark, message.time_ms, int(code))
