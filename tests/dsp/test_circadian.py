@@ -52,7 +52,9 @@ def test_recovers_equation_7_through_noise_gaps_exercise_and_a_clock_change():
 @pytest.mark.parametrize("start", [(2027, 3, 12), (2027, 11, 5)])
 def test_anchors_are_those_of_his_table_4_across_either_clock_change(start):
     found = circadian.profile(*simulate(5, 0, start)[:2], ZONE, span_s=300)
-    assert found.model.coefficients["w"] == pytest.approx(W, abs=0.0002)
+    assert found.model.coefficients == pytest.approx(EQUATION_7 | {"w": W}, abs=0.05)
+    # Smoothing closes the curve at midnight, which moves w to a period of 24 hours.
+    assert found.model.coefficients["w"] == pytest.approx(W, abs=0.0005)
     assert (found.minimum.hour, found.minimum.value) == pytest.approx((5.48, 48.7), abs=0.15)
     assert (found.rise.start_hour, found.rise.end_hour, found.rise.value) == pytest.approx((7.7, 9.7, 7.0), abs=0.15)
     assert [peak.hour for peak in found.maxima] == pytest.approx([12.83, 18.97], abs=0.2)
