@@ -1,0 +1,125 @@
+"""Cuts beats out of the cleaned signal, compares them, and times them finer than a sample."""
+
+import math
+
+import numba
+import numpy as np
+
+BEFORE, LENGTH = 14, 48
+"""A shape runs from 112 ms before its beat to 272 ms after."""
+CORE = 28
+"""The samples of a shape that hold the QRS complex."""
+SEARCH = 7
+_TAPER = (np.hanning(CORE + 2)[1:-1] ** 0.5).astype(np.float32)
+_TAPER[0] = 0
+_RAMP = np.linspace(-1, 1, LENGTH).astype(np.float32)
+_RAMP /= np.linalg.norm(_RAMP)
+_PHASES = 256
+_LAGS = np.arange(-3, 5) - np.linspace(0, 1, _PHASES + 1)[:, None]
+_SINC = np.sinc(_LAGS) * np.i0(4.5 * np.sqrt(1 - (_LAGS / 4) ** 2))
+_SINC = (_SINC / _SINC.sum(axis=1, keepdims=True)).astype(np.float32)
+MARGIN = 64
+"""Samples that the signal must have on each side of any beat."""
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def cut(signal: np.ndarray, at: float, shape: np.ndarray) -> None:
+    """The shape of the beat at a fractional sample, by sinc interpolation."""
+    whole = int(at)
+    taps = _SINC[int((at - whole) * _PHASES + 0.5)]
+    shape[:] = 0
+    for k in range(8):
+        part, tap = signal[whole - BEFORE - 3 + k :], taps[k]
+        for i in range(LENGTH):
+            shape[i] += tap * part[i]
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def dot(a: np.ndarray, b: np.ndarray) -> float:
+    total = np.float32(0)
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _unit(vector: np.ndarray) -> float:
+    norm = math.sqrt(dot(vector, vector)) + 1e-18
+    for i in range(len(vector)):
+        vector[i] /= norm
+    return norm
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def slopes(shape: np.ndarray, out: np.ndarray) -> float:
+    """The QRS complex's slopes as a unit vector, and their size. Movement disturbs these least."""
+    out[0] = 0
+    for i in range(1, CORE):
+        out[i] = (shape[i + 1] - shape[i - 1]) * _TAPER[i]
+    return _unit(out)
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def outline(shape: np.ndarray, out: np.ndarray) -> float:
+    """The whole shape less its trend as a unit vector, and its size."""
+    mean, trend = np.float32(0), dot(shape, _RAMP)
+    for i in range(LENGTH):
+        mean += shape[i] / LENGTH
+    for i in range(LENGTH):
+        out[i] = shape[i] - mean - trend * _RAMP[i]
+    return _unit(out)
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def extent(shape: np.ndarray) -> tuple[float, float]:
+    """The QRS complex's height, and its width in samples: that of a triangle with the same spread of slopes."""
+    high, low, total, first, second = shape[BEFORE], shape[BEFORE], 1e-36, 0.0, 0.0
+    for i in range(2, CORE - 1):
+        high, low = max(high, shape[i]), min(low, shape[i])
+        power = float(shape[i + 1] - shape[i - 1]) ** 2
+        total, first, second = total + power, first + power * i, second + power * i * i
+    return high - low, math.sqrt(12 * max(second / total - (first / total) ** 2, 0.1))
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _prominence(signal: np.ndarray, i: int) -> float:
+    around = signal[i - 7] + signal[i - 5] + signal[i + 5] + signal[i + 7]
+    return abs(signal[i - 1] + 2 * signal[i] + signal[i + 1] - around)
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def apex(signal: np.ndarray, near: float) -> float:
+    """The most prominent peak, of either sign, within 40 ms."""
+    best, top = int(near + 0.5), 0.0
+    for i in range(int(near + 0.5) - 5, int(near + 0.5) + 6):
+        height = _prominence(signal, i) * (1 - 0.01 * (i - near) ** 2)
+        if height > top:
+            best, top = i, height
+    a, b, c = _prominence(signal, best - 1), _prominence(signal, best), _prominence(signal, best + 1)
+    return best + (0.5 * (c - a) / (2 * b - a - c) if b > max(a, c) else 0.0)
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def align(signal: np.ndarray, near: float, pattern: np.ndarray) -> tuple[float, float]:
+    """Where near there the signal's slopes best match `pattern`, and their correlation.
+
+    Slak and Kosec time a beat by one point on it. Matching the whole complex averages out more of the noise.
+    """
+    shape, vector = np.empty(LENGTH, np.float32), np.empty(CORE, np.float32)
+    at, top = near, -1e30
+    for i in range(int(near + 0.5) - SEARCH, int(near + 0.5) + SEARCH + 1):
+        size = slopes(signal[i - BEFORE :], vector)
+        match = dot(vector, pattern) * math.sqrt(size)
+        if match > top:
+            at, top = float(i), match
+    middle = 0.0
+    for step in (0.5, 0.125):
+        before = middle = after = 0.0
+        for side in range(-1, 2):
+            cut(signal, at + side * step, shape)
+            slopes(shape, vector)
+            before, middle, after = middle, after, dot(vector, pattern)
+        bend = 2 * middle - before - after
+        if bend > 1e-6:
+            at += min(max(0.5 * step * (after - before) / bend, -2 * step), 2 * step)
+    return at, middle

@@ -1,0 +1,1 @@
+"""Fits the default ECG analyser's two models. See docs/ecg.md."""

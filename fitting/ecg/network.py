@@ -1,0 +1,105 @@
+"""Fit the network that marks beats: python -m fitting.ecg.network DATA"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from analytics.dsp.ecg import network
+from fitting.ecg import recordings
+from fitting.ecg.examples import example
+from fitting.ecg.simulation import simulated
+
+WIDTH = 24
+BATCH = 32
+TARGET = Path(network.__file__).with_name("network.npz")
+
+
+class Network(nn.Module):
+    """The twin of `analytics.dsp.ecg.network.marks`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        shapes = [(2, WIDTH // 2, 1), (WIDTH, WIDTH, 1), (WIDTH, WIDTH, 1), (2 * WIDTH, WIDTH, 1)]
+        shapes += [(WIDTH, WIDTH, gap) for gap in (*network.DILATIONS, 1)]
+        self.layers = nn.ModuleList(
+            nn.Sequential(nn.Conv1d(ins, outs, 3, padding=gap, dilation=gap), nn.BatchNorm1d(outs), nn.ReLU(True))
+            for ins, outs, gap in shapes
+        )
+        self.head = nn.Conv1d(WIDTH, 4, 3, padding=1)
+
+    def forward(self, x: Tensor) -> Tensor:
+        x = self.layers[1](_fold(self.layers[0](_fold(x))))
+        fine = x + self.layers[2](x)
+        x = self.layers[3](_fold(fine))
+        for layer in self.layers[4:-1]:
+            x = x + layer(x)
+        x = fine + torch.stack((x, x), -1).flatten(2)
+        return self.head(x + self.layers[-1](x))
+
+    def export(self, path: Path) -> None:
+        self.eval()
+        fused = [nn.utils.fuse_conv_bn_eval(layer[0], layer[1]) for layer in self.layers] + [self.head]
+        np.savez(path, *(p.detach().numpy() for layer in fused for p in (layer.weight, layer.bias)))
+        self.train()
+
+
+def _fold(x: Tensor) -> Tensor:
+    return x.unflatten(2, (-1, 2)).permute(0, 3, 1, 2).flatten(1, 2)
+
+
+def batches(data: Path, left_out: list[str], seed: int) -> Iterator[list[Tensor]]:
+    rng, noises = np.random.default_rng(seed), recordings.noises(data)
+    annotated = [strip for strip in recordings.arrhythmias(data) if strip.name not in left_out]
+    drawn = [simulated(rng) for _ in range(1000)]
+    pools, shares = [annotated, drawn, recordings.tachycardias(data)], np.array([0.62, 0.34, 0.04])
+    while True:
+        drawn[rng.integers(len(drawn))] = simulated(rng)
+        chosen = [pools[i] for i in rng.choice(len(pools), BATCH, p=shares / shares.sum())]
+        examples = [example(rng, pool[rng.integers(len(pool))], noises) for pool in chosen]
+        yield [torch.from_numpy(np.stack(part)) for part in zip(*examples, strict=True)]
+
+
+def losses(outputs: Tensor, targets: Tensor, weights: Tensor) -> Tensor:
+    odds = functional.binary_cross_entropy_with_logits(outputs[:, :2], targets[:, :2], weights[:, :2], reduction="none")
+    level = (outputs[:, 2] - targets[:, 2]).square() * weights[:, 2]
+    return torch.stack((odds[:, 0].mean(), 0.5 * odds[:, 1].mean(), 0.02 * level.mean()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--steps", type=int, default=30000)
+    parser.add_argument("--leave-out", nargs="*", default=[], metavar="RECORD")
+    parser.add_argument("--checkpoint", type=Path, help="start from this file if it exists, and save to it")
+    parser.add_argument("--out", type=Path, default=TARGET)
+    options = parser.parse_args()
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    torch.manual_seed(0)
+    model, recent = Network(), []
+    if options.checkpoint and options.checkpoint.exists():
+        model.load_state_dict(torch.load(options.checkpoint))
+    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.02, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, total_steps=options.steps, pct_start=0.08)
+    source = batches(options.data, [*recordings.HELD_OUT, *options.leave_out], options.steps)
+    for step, (inputs, targets, weights) in zip(range(1, options.steps + 1), source, strict=False):
+        parts = losses(model(inputs), targets, weights)
+        optimiser.zero_grad()
+        parts.sum().backward()
+        optimiser.step()
+        schedule.step()
+        recent.append(parts.detach().numpy())
+        if step % 500 == 0 or step == options.steps:
+            print(step, np.mean(recent[-500:], axis=0).round(4), flush=True)
+            model.export(options.out)
+            if options.checkpoint:
+                torch.save(model.state_dict(), options.checkpoint)
+
+
+if __name__ == "__main__":
+    main()

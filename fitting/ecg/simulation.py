@@ -1,0 +1,96 @@
+"""Simulated ECG, for what the recordings lack: pacing, tall T waves, block, standstill and extreme rates."""
+
+import numpy as np
+from numpy.random import Generator
+
+from analytics.dsp.ecg.cleaning import RATE_HZ, clean
+from fitting.ecg.recordings import Strip
+
+DRAWN_HZ = 250.0
+LAGS = np.arange(-100, 200) / DRAWN_HZ
+
+
+def _wave(centre: float, width: float, fall: float = 1.0) -> np.ndarray:
+    return np.exp(-0.5 * ((LAGS - centre) / np.where(centre > LAGS, width, width * fall)) ** 2)
+
+
+def _complex(rng: Generator, wide: bool, interval: float, paced: bool = False) -> np.ndarray:
+    """A QRS complex of unit size at lag 0, with its ST segment and T wave."""
+    width = rng.uniform(0.017, 0.04) if wide else rng.uniform(0.006, 0.015)
+    qrs = _wave(0, width, rng.uniform(0.7, 1.4))
+    qrs -= rng.uniform(0, 0.7) ** 2 * _wave(-rng.uniform(1.5, 2.5) * width, width * rng.uniform(0.5, 1))
+    qrs -= rng.uniform(0, 1) ** 1.5 * _wave(rng.uniform(1.5, 2.8) * width, width * rng.uniform(0.6, 1.6))
+    if rng.random() < 0.35:
+        qrs += rng.uniform(-0.5, 0.8) * _wave(rng.uniform(-0.04, 0.055), rng.uniform(0.006, 0.015))
+    qrs /= np.ptp(qrs)
+    pace = np.clip(interval, 0.2, 1.4) ** 0.5
+    apex, spread = rng.uniform(0.22, 0.36) * pace + 0.03 * wide, rng.uniform(0.035, 0.075) * pace**0.7
+    tall = rng.uniform(0.5, 1.6) if rng.random() < 0.2 else rng.uniform(0, 0.45)
+    height = -rng.uniform(0.15, 0.7) if wide else tall * rng.choice([1, 1, -1])
+    shape = qrs + height * _wave(apex, max(spread, 1.7 * width), rng.uniform(0.65, 1))
+    shape += rng.normal(0, 0.08) * _wave(apex / 2, apex / 4)
+    if paced:
+        shape += _spike(rng, -rng.uniform(1.8, 2.8) * width)
+    return shape * rng.choice([1, -1])
+
+
+def _spike(rng: Generator, at: float) -> np.ndarray:
+    return (
+        rng.choice([1, -1]) * rng.uniform(0.3, 2.2) ** 2 * (_wave(at, 0.002) - rng.random() * _wave(at + 0.006, 0.003))
+    )
+
+
+def _rhythm(rng: Generator, interval: float, seconds: float, irregular: bool) -> list[tuple[float, str]]:
+    beats, time, run = [], rng.uniform(0, interval), 0
+    ectopy, fast = rng.choice([0, 0, 0.1, 0.4, 0.9]), rng.uniform(0.24, 0.55)
+    while time < seconds:
+        step = max(interval * rng.lognormal(0, 0.25 if irregular else 0.03), 0.23)
+        beats.append((time, "N"))
+        if interval > 0.45 and rng.random() < ectopy:
+            early, run = max(rng.uniform(0.4, 0.8) * min(interval, 1.1), 0.27), rng.choice([1] * 9 + [2, 2, 3, 6, 15])
+            kind = "V" if rng.random() < 0.8 else "S"
+            beats += [(time + early + i * fast, kind) for i in range(run)]
+            time = max(time + rng.choice([1, 2, 2, 2]) * step, beats[-1][0] + rng.uniform(0.35, 1))
+        else:
+            time += step + (rng.uniform(0.5, 9) if rng.random() < 0.02 else 0)
+    return [beat for beat in beats if beat[0] < seconds]
+
+
+def simulated(rng: Generator, seconds: float = 12.0) -> Strip:
+    interval = np.exp(rng.uniform(np.log(0.23), np.log(3.0))) if rng.random() < 0.6 else rng.uniform(0.5, 1.2)
+    story = rng.choice(
+        ["sinus", "fibrillation", "paced", "block", "standstill", "vt"], p=[0.4, 0.13, 0.17, 0.1, 0.1, 0.1]
+    )
+    interval = {"vt": rng.uniform(0.23, 0.55), "paced": rng.uniform(0.5, 1.2), "block": rng.uniform(1.1, 3)}.get(
+        story, interval
+    )
+    wide = story in ("paced", "vt") or rng.random() < 0.15
+    shapes = {"N": _complex(rng, wide, interval, story == "paced")}
+    shapes |= {"S": shapes["N"], "V": _complex(rng, True, min(interval, 0.7)) * rng.lognormal(0.15, 0.45)}
+    lead_in = rng.uniform(0.12, 0.26) * min(interval, 1) ** 0.5
+    p_wave = rng.uniform(-0.15, 0.28) * (
+        _wave(-lead_in, rng.uniform(0.018, 0.032)) + rng.normal(0, 0.4) * _wave(0.04 - lead_in, 0.02)
+    )
+    beats = _rhythm(rng, interval, seconds, story == "fibrillation")
+    if story == "standstill":
+        beats = [beat for beat in beats if beat[0] < rng.choice([0, 0, 3])]
+    events = [(time, shapes[kind] * rng.lognormal(0, 0.07)) for time, kind in beats]
+    if story in ("block", "standstill"):
+        events += [
+            (time, p_wave) for time in np.arange(rng.random(), seconds, rng.uniform(0.5, 1.2)) if rng.random() < 0.97
+        ]
+    elif story in ("sinus", "paced"):
+        p_wave = p_wave + (_spike(rng, -lead_in - 0.04) if rng.random() < (0.4 if story == "paced" else 0.04) else 0)
+        events += [(time, p_wave) for time, kind in beats if kind == "N"]
+    signal = np.zeros(int(seconds * DRAWN_HZ) + len(LAGS))
+    for time, shape in events:
+        signal[int(time * DRAWN_HZ) :][: len(LAGS)] += shape
+    if story == "fibrillation":
+        phase = np.cumsum(rng.uniform(4, 8) + rng.normal(0, rng.uniform(0, 12), len(signal))) * 2 * np.pi / DRAWN_HZ
+        signal += rng.uniform(0, 0.13) * (np.sin(phase) + 0.4 * np.sin(2 * phase))
+    signal = signal[100 : 100 + int(seconds * DRAWN_HZ)]
+    lead = clean(signal + rng.normal(0, rng.uniform(0.002, 0.02), len(signal)), DRAWN_HZ, {})[0]
+    usual = "V" if story == "vt" else "F" if wide and story != "paced" and interval < 0.55 else "N"
+    types = np.array([kind if kind == "V" else usual for _, kind in beats], "U1")
+    times = np.array([time for time, _ in beats]) * RATE_HZ
+    return Strip("simulated", lead[None], times, types, np.zeros(len(lead), bool))
