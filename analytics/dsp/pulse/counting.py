@@ -4,7 +4,7 @@ The test of trust is the template match of Orphanidou et al. (IEEE JBHI, doi 10.
 - The slope is matched, not the wave, since smooth noise also has rounded peaks. The threshold is 0.9, not 0.86.
 - A pulse is compared with the mean of the others, and only as far as its neighbours allow.
 - There are no limits on the rate or the intervals, which would hide slow, fast and irregular rhythms.
-- A window with one misshapen pulse, or with a rise that may have been a weak pulse, is not trusted.
+- A window with one misshapen or extra pulse, or with a rise that may have been a weak pulse, is not trusted.
 """
 
 from dataclasses import dataclass
@@ -18,6 +18,7 @@ from analytics.dsp.stage import BeatView
 
 GOOD_MEAN, GOOD_LEAST, MOST_DOUBT = 0.9, 0.5, 0.15
 FEWEST_TO_COMPARE = 4
+MOST_MISSING = 0.25
 UNSETTLED = 0.15 * RATE_HZ
 """An upstroke this near either end of what was recorded may be only part of one."""
 
@@ -68,14 +69,23 @@ def _clear_of(holes: np.ndarray, found: Upstrokes) -> Upstrokes:
 
 
 def _objection(found: Upstrokes, inside: np.ndarray, intervals: Floats, missing: float) -> str:
-    if missing > 0.25:
+    if missing > MOST_MISSING:
         return "no signal"
     if not len(intervals):
         return "no pulse"
     likeness = found.likeness[inside]
     if len(found.positions) < FEWEST_TO_COMPARE or likeness.mean() < GOOD_MEAN or likeness.min() < GOOD_LEAST:
         return "noise"
+    if _splits_an_interval(found)[inside[1:-1]].any():
+        return "noise"
     return "weak pulse" if found.doubt[inside].max() > MOST_DOUBT else ""
+
+
+def _splits_an_interval(found: Upstrokes) -> np.ndarray:
+    """For each pulse but the first and last: is it a faint one, between two that are a usual interval apart?"""
+    at, steepness = found.positions, found.steepness
+    usual = np.sort(at[1:] - at[:-1])[2 * (len(at) - 1) // 3]
+    return (at[2:] - at[:-2] < 1.3 * usual) & (steepness[1:-1] < 0.7 * np.maximum(steepness[2:], steepness[:-2]))
 
 
 def _silence(found: Upstrokes, intervals: Floats, waves: Waves) -> str:

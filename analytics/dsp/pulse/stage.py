@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from analytics.dsp.pulse.counting import GOOD_MEAN, Count, count_pulses
+from analytics.dsp.pulse.motion import heart_rate
 from analytics.dsp.pulse.upstrokes import RATE_HZ, REFRACTORY
 from analytics.dsp.pulse.wave import Waves, gather, usable
 from analytics.dsp.results import Beats, Findings, Measurement
@@ -37,9 +38,10 @@ class PulseStage:
             return
         waves = gather(signals, self.state)
         count = self._best_count(waves)
-        window.pulse = view = count.view
+        rate = heart_rate(window, waves, count, self.state)
+        window.pulse, count.view.reliable = count.view, rate.counted
         findings.measurements.append(
-            Measurement("hr", window.start, window.span, count.rate, view.reliable, view.quality, "ppg", count.reason)
+            Measurement("hr", window.start, window.span, rate.value, not rate.reason, rate.quality, "ppg", rate.reason)
         )
         if window.ecg is None and not window.of_kind("rr"):
             self._settle(count, waves, findings)
