@@ -1,13 +1,27 @@
-"""Readers of recordings saved as files."""
+"""Readers of recordings saved as files. docs/files.md lists the formats, options and limits."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from devices.formats.detect import read
+from devices.formats.options import ReadOptions, Request
 from devices.formats.recording import FormatError, Piece, Reading, Recording
-from devices.formats.wfdb_records import read_wfdb
 
-__all__ = ["FormatError", "Piece", "Reading", "Recording", "open_recording"]
+__all__ = ["FormatError", "Piece", "ReadOptions", "Reading", "Recording", "open_recording"]
 
 
-def open_recording(path: Path, channels: Sequence[str] = ()) -> Recording:
-    return read_wfdb(path, channels)
+def open_recording(
+    path: Path,
+    channels: Sequence[str] = (),
+    options: ReadOptions | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Recording:
+    """Open a file, archive or folder of any known format. This and `pieces()` raise `FormatError` for bad input.
+
+    A text file is parsed here, and `progress` told the share that is done. A WFDB header may read the files beside it,
+    so give each upload a folder of its own. Temporary files go when the recording is dropped.
+    """
+    try:
+        return read(Path(path), Request(channels, options or ReadOptions(), progress))
+    except OSError as error:
+        raise FormatError(f"it cannot be read: {error.strerror or error}") from error

@@ -1,23 +1,97 @@
 """Recognises what a channel is from its name and unit."""
 
 import re
+import unicodedata
 
-_LEAD = r"(ML)?(I|II|III)|aV[RLF]|M?CL\d|V\d?|lead[ _]?\w+|(ECG|EKG).*"
-_PATTERNS = {
-    "ppg": r"(PLETH|PPG|BVP).*",
-    "acc": r"(ACC|ACCEL).*",
-    "resp": r"(RESP|PZT|BREATH).*",
-    "ecg": _LEAD,
+from devices.codecs.signal import KINDS
+
+G = 9.80665
+UNITS: dict[str, dict[str, float]] = {
+    "ecg": {"mV": 1, "uV": 1e-3, "V": 1e3, "nV": 1e-6},
+    "acc": {"g": 1, "mg": 1e-3, "m/s2": 1 / G, "mm/s2": 1e-3 / G},
+    "rr": {"ms": 1, "s": 1e3, "us": 1e-3},
+    "time": {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60, "h": 3600, "excel": 86400},
+    "weight": {"kg": 1, "lb": 0.45359237, "g": 1e-3},
+    "temperature": {"C": 1, "F": 5 / 9},
+    "bp_systolic": {"mmHg": 1, "kPa": 7.50062},
+    "bp_diastolic": {"mmHg": 1, "kPa": 7.50062},
 }
+"""For each role, the factor from each unit to the first, which is the one that readers give."""
+
+_SPELLINGS = {unit.lower(): unit for units in UNITS.values() for unit in units} | {
+    "microvolt": "uV", "microvolts": "uV", "millivolt": "mV", "millivolts": "mV", "volt": "V", "volts": "V",
+    "sec": "s", "secs": "s", "second": "s", "seconds": "s", "msec": "ms", "millis": "ms", "milliseconds": "ms",
+    "microseconds": "us", "nanoseconds": "ns", "minutes": "min", "hours": "h", "lbs": "lb", "pounds": "lb",
+    "degc": "C", "cel": "C", "celsius": "C", "degf": "F", "fahrenheit": "F", "m/s/s": "m/s2", "bpm": "bpm", "%": "%",
+}  # fmt: skip
+
+# Matched against the slug. The first that fits wins, so "ecg_hr" is a heart rate and "resp_rate" no breathing band.
+_ROLES = {
+    "identity": r"(.*_)?(name|surname|dob|birth.*|born|mrn|nhs|ssn|id|patient|subject|participant|user|phone)"
+    r"(_(no|number))?|.*(geburt|naissance|nascimento|nacimiento|birth).*",
+    "hr": r"(.*_)?(hr|heart_?rate|pulse(_?rate)?|puls|pulso|bpm|herzfrequenz)|pr|fc|frequenc.._cardia.*",
+    "resp_rate": r"(resp(iration|iratory)?|breath(ing)?)_?rate|br|atemfrequenz",
+    "time": r"(.*_)?(time_?stamps?|time|date_?time|date|elapsed|epoch|unix)(_(utc|local))?"
+    r"|t|ts|s|secs?|seconds?|ms|millis(econds)?|zeit(stempel)?|temps|tiempo|tempo|tijd",
+    "index": r"index|idx|n|no|nr|row|unnamed_0|n?seq|counter|samples?_(no|number|index|count)",
+    "rr": r"(r_?r|nn|pp)(i|_?intervall?s?)?|ibi|intervals?",
+    "spo2": r"s[pa]_?o2|oxygen(_saturation)?|blood_oxygen|o2_?sat|saturation",
+    "weight": r"(body_)?(weight|mass)|gewicht|peso|poids",
+    "bp_systolic": r"(.*_)?(sys|systolic|systole|systolisch|sistolica|sbp)(_.*)?",
+    "bp_diastolic": r"(.*_)?(dia|diastolic|diastole|diastolisch|diastolica|dbp)(_.*)?",
+    "temperature": r"(body_|core_)?temp(eratur[ea]?)?",
+    "other": r"(.*_)?(quality|status|flag|marker|label|annotations?|peaks?)|(eeg|emg|eog|eda|gyr|mag|noise|abp).*",
+    "ppg": r"(.*_)?(pleth|ppg|bvp).*",
+    "acc": r"(.*_)?(acc(el.*|_?[xyz].*|_.*|\d|bit.*)?)|a_?[xyz]",
+    "resp": r"(.*_)?(resp|pzt|breath).*|rip|thor(ax)?|abd(o|omen)?",
+    "ecg": r"(ml_?)?(i|ii|iii)|av[rlf]|m?(cl|v)\d?r?|(ml|cm|cc|cs)\d|lead_?[a-z0-9]{1,3}(?<!off)|(.*_)?(ecg|ekg).*",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+_PLACEMENTS = ("wrist", "waist", "hip", "chest", "arm", "finger", "ankle", "thigh")
 
 
-def kind_of(name: str, unit: str) -> str:
-    for kind, pattern in _PATTERNS.items():
-        if re.fullmatch(pattern, name.strip(), re.IGNORECASE):
-            return kind
-    return "other"
+def slug(text: str) -> str:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:80]) if not unicodedata.combining(c))
+    words = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", "_", plain).lower()
+    return re.sub(r"[^a-z0-9]+", "_", words).strip("_")[:40]
+
+
+def known_unit(text: str) -> str:
+    """The usual spelling of a unit, or nothing."""
+    plain = unicodedata.normalize("NFKC", text).lower().replace("μ", "u")
+    return _SPELLINGS.get(re.sub(r"""[\s°^()\[\]'"]""", "", plain), "")
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """The name and unit in "ECG (µV)", "X [mg]" or "time_ms"."""
+    heading = " ".join(heading[:200].strip(" \t'\"#").split())
+    if bracketed := re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]", heading):
+        unit = known_unit(bracketed[2])
+        return (heading, "") if not unit and axis_of(bracketed[2]) else (bracketed[1], unit or bracketed[2][:16])
+    suffixed = re.fullmatch(r"(.+?)(?:[ _/]+|(?<=[a-z])(?=[A-Z]))([^ _]+)", heading)
+    if suffixed and (unit := known_unit(suffixed[2])) and role_of(suffixed[1], unit):
+        return suffixed[1], unit
+    return heading, ""
+
+
+def role_of(name: str, unit: str) -> str:
+    """A kind of channel, a variable, `time`, `index`, `identity`, or nothing."""
+    text = slug(name)
+    if text in ("x", "y", "z") and unit in UNITS["acc"]:
+        return "acc"
+    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(text)), "")
 
 
 def axis_of(name: str) -> str:
-    last = name.strip()[-1:].lower()
-    return last if last in ("x", "y", "z") else ""
+    found = re.search(r"(?:^|_|^a|acc|accel|acceleration|accelerometer)([xyz])(?:_|$)", slug(name))
+    return found[1] if found else ""
+
+
+def placement_of(name: str) -> str:
+    return next((word for word in slug(name).split("_") if word in _PLACEMENTS), "")
+
+
+def kind_of(name: str, unit: str) -> str:
+    """The kind of a channel with this name and unit."""
+    role = role_of(name, known_unit(unit))
+    return role if role in KINDS else "other"

@@ -8,7 +8,14 @@ from devices.codecs.signal import Channel
 
 
 class FormatError(ValueError):
-    """The file cannot be read. The message names the cause, and the option that settles an ambiguity."""
+    """The file cannot be read. The message names the cause, and the option that settles an ambiguity.
+
+    `option` is then the name of that field of `ReadOptions`, for a form to point at.
+    """
+
+    def __init__(self, message: str, option: str = "") -> None:
+        super().__init__(message)
+        self.option = option
 
 
 @dataclass(slots=True)
@@ -32,9 +39,22 @@ class Piece:
 
 @dataclass(slots=True)
 class Recording:
-    """`pieces()` reads the file anew in order of time, holding little of it in memory."""
+    """`pieces()` reads the file anew in order of time, holding little of it in memory.
+
+    Stretches with no data have no piece. `started_at` has a zone, or is None. `notes` say what was assumed or left
+    out, and should be shown to whoever gave the file.
+    """
 
     format: str
     duration_s: float
     pieces: Callable[[], Iterator[Piece]]
     started_at: datetime | None = None
+    notes: list[str] = field(default_factory=list)
+    start_unknown: tuple[str, str] = ("the file does not say when it starts; give --start", "start")
+    """Why `started_at` is None, and the option that settles it."""
+
+    def aware_start(self) -> datetime:
+        """`started_at`, or a `FormatError` that says what is missing."""
+        if self.started_at is None:
+            raise FormatError(*self.start_unknown)
+        return self.started_at

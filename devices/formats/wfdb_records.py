@@ -1,51 +1,72 @@
-"""WFDB records, read through the `wfdb` package."""
+"""WFDB records, in one segment or many."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 
-from devices.codecs.signal import Channel
-from devices.formats.names import axis_of, kind_of
-from devices.formats.recording import FormatError, Piece, Recording
+from devices.formats.labels import Label, recognise, settle, wanted
+from devices.formats.options import Request
+from devices.formats.recording import FormatError, Recording
+from devices.formats.tracks import Numbers, Run, assemble, regular_track
+from devices.formats.wfdb_header import Header, SignalLine, read_header
+from devices.formats.wfdb_signals import frame_cache, frame_count, sample_reader
 
-READ_AT_ONCE_S = 1800
+
+def read_wfdb(path: Path, request: Request) -> Recording:
+    header, frames = read_header(path), frame_cache()
+    found: dict[tuple[str, int], list[tuple[SignalLine, Run]]] = {}
+    for at, length, segment in _segments(header):
+        seen: Counter[str] = Counter()
+        for index, line in enumerate(segment.signals):
+            seen[line.name] += 1
+            run = Run(at * line.per_frame, length * line.per_frame, sample_reader(segment, index, frames))
+            found.setdefault((line.name, seen[line.name]), []).append((line, run))
+    signals = list(found.values())
+    # Segments may differ in gain; all are put on the finest.
+    scales = [min((line for line, _ in runs), key=lambda line: abs(line.units_per_step)) for runs in signals]
+    labels = [
+        Label(i, s.name, s.unit, rate_hz=header.rate_hz * s.per_frame, gain=s.units_per_step, baseline=s.baseline)
+        for i, s in enumerate(scales)
+    ]
+    recognise(labels, request)
+    settle(labels := wanted(labels, request), request, must_know_one=False)
+    tracks = [
+        regular_track(label, [_on_scale(line, run, scales[label.index]) for line, run in signals[label.index]])
+        for label in labels
+    ]
+    return assemble("wfdb", tracks, header.start, request)
 
 
-def read_wfdb(path: Path, channels: Sequence[str] = ()) -> Recording:
-    import wfdb
+def _segments(header: Header) -> Iterator[tuple[int, int, Header]]:
+    """The first frame, length and header of each segment that holds samples."""
+    if not header.segments:
+        yield 0, frame_count(header), header
+    at = 0
+    for name, length in header.segments:
+        if name != "~" and length:
+            path = header.path.with_name(f"{name}.hea")
+            if not path.is_file():
+                raise FormatError(f"the header of its segment {name} is missing")
+            segment = read_header(path)
+            if segment.segments or segment.rate_hz != header.rate_hz:
+                raise FormatError(f"segment {name} has segments of its own, or another rate")
+            yield at, min(length, frame_count(segment)), segment
+        at += length
 
-    name = str(path.resolve().with_suffix("")) if path.suffix in (".hea", ".dat") else str(path.resolve())
-    try:
-        header = wfdb.rdheader(name)
-    except (OSError, ValueError, IndexError) as error:
-        raise FormatError(f"not a readable WFDB header: {error}") from error
-    names = header.sig_name or []
-    if unknown := [wanted for wanted in channels if wanted not in names]:
-        raise FormatError(f"no channel named {unknown[0]}; it has {', '.join(names) or 'none'}")
-    indexes = [i for i, found in enumerate(names) if not channels or found in channels]
-    rate, length = float(header.fs), header.sig_len
 
-    def pieces() -> Iterator[Piece]:
-        for begin in range(0, int(np.ceil(length / rate)), READ_AT_ONCE_S):
-            first, last = round(begin * rate), min(round((begin + READ_AT_ONCE_S) * rate), length)
-            record = wfdb.rdrecord(name, first, last, channels=indexes, physical=False, return_res=32)
-            invalid = np.isnan(record.dac())
-            for start in range(begin, begin + READ_AT_ONCE_S, 10):
-                a, b = round(start * rate) - first, min(round((start + 10) * rate), last) - first
-                if a >= b:
-                    break
-                parts = []
-                for i, label in enumerate(record.sig_name):
-                    kind = kind_of(label, record.units[i])
-                    edges = np.flatnonzero(np.diff(invalid[a:b, i], prepend=False, append=False)).tolist()
-                    parts.append(
-                        Channel(
-                            label, kind, rate, record.d_signal[a:b, i], (first + a) / rate, record.units[i],
-                            1 / record.adc_gain[i], record.baseline[i], axis_of(label) if kind == "acc" else "",
-                            missing=list(zip(edges[::2], edges[1::2], strict=True)),
-                        )
-                    )  # fmt: skip
-                yield Piece(start, parts)
+def _on_scale(line: SignalLine, run: Run, scale: SignalLine) -> Run:
+    if (line.unit, line.per_frame) != (scale.unit, scale.per_frame):
+        raise FormatError(f"{line.name} changes its unit or rate between segments")
+    if (line.units_per_step, line.baseline) == (scale.units_per_step, scale.baseline):
+        return run
+    return Run(run.at, run.length, _rescaled(run.read, line, scale))
 
-    return Recording("wfdb", length / rate, pieces)
+
+def _rescaled(read: Callable[[int, int], Numbers], line: SignalLine, scale: SignalLine) -> Callable[..., Numbers]:
+    def rescaled(first: int, last: int) -> Numbers:
+        steps = (read(first, last) - line.baseline) * (line.units_per_step / scale.units_per_step) + scale.baseline
+        return np.where(abs(steps) < 2**31 - 1, steps.round(), np.nan)
+
+    return rescaled

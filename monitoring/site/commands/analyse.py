@@ -1,60 +1,69 @@
 """Analyse recordings with no server or database, 10 s at a time."""
 
 import argparse
-from collections import defaultdict
+import json
+import os
+import sys
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-import orjson
-
-from analytics.dsp import Beats, Findings, Measurement, analyse
-from analytics.dsp.sources import best
-from devices.formats import FormatError, Recording, open_recording
+from analytics.dsp.methods import choose, listing
+from devices.formats import FormatError, ReadOptions, open_recording
 from monitoring.site.cli import CommandError
+from monitoring.site.file_analysis import analyse_pieces, json_line
+from monitoring.site.file_options import add_file_options, read_options
+from monitoring.site.file_progress import FileProgress
+from monitoring.site.file_summary import summary
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="a recording: a file, zip or folder")
     parser.add_argument("--json", action="store_true", help="print one JSON line for each file")
-    parser.add_argument("--channel", action="append", default=[], metavar="NAME", help="use only this channel")
+    parser.add_argument(
+        "--method", action="append", default=[], metavar="NAME",
+        help=f"use a published method in place of the default (repeatable). {listing()}",
+    )  # fmt: skip
+    add_file_options(parser)
 
 
-def run(options: argparse.Namespace) -> None:
+def run(options: argparse.Namespace) -> int:
+    try:
+        methods = choose(options.method)
+    except ValueError as error:
+        raise CommandError(str(error)) from error
+    reading, status = read_options(options), 0
     for path in options.files:
         try:
-            recording = open_recording(path, options.channel)
-            findings = analyse([c.physical() for c in piece.channels] for piece in recording.pieces())
+            _analyse(path, options, reading, methods)
         except FormatError as error:
-            raise CommandError(f"{path}: {error}") from error
-        result = _result(recording, findings)
-        print(
-            orjson.dumps(result, option=orjson.OPT_SERIALIZE_NUMPY).decode() if options.json else _summary(path, result)
-        )
+            _tell(f"{path}: {error}")
+            status = 2
+            if options.json and len(options.files) > 1:
+                # Each file keeps its line, so that no result is matched to the wrong file.
+                print(json.dumps({"error": str(error)}))
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
+    return status
 
 
-def _result(recording: Recording, findings: Findings) -> dict[str, Any]:
-    beats, variables = Beats.join(findings.beats), defaultdict(list)
-    for measurement in findings.measurements:
-        variables[measurement.variable].append(measurement)
-    return {
-        "duration_s": recording.duration_s,
-        "beats": beats.times.round(6),
-        "beat_types": beats.types,
-        "measurements": {name: [_row(m) for m in best(values)] for name, values in variables.items()},
-        "episodes": [{"kind": e.kind, "start": round(e.start, 3), "end": round(e.end, 3)} for e in findings.episodes],
-    }
+def _analyse(path: Path, options: argparse.Namespace, reading: ReadOptions, methods: Mapping[str, str]) -> None:
+    with FileProgress(path.name) as progress:
+        recording = open_recording(path, options.channel, reading, progress.reading)
+        analysis = analyse_pieces(progress.pieces(recording, "analysing"), recording.duration_s, methods)
+    for note in recording.notes:
+        _tell(f"{path}: {note}")
+    if options.json:
+        sys.stdout.writelines(json_line(analysis))
+    else:
+        print(summary(_printable(str(path)), recording, analysis))
+    sys.stdout.flush()
 
 
-def _row(m: Measurement) -> dict[str, Any]:
-    value = None if m.value is None else round(m.value, 3)
-    row = {"t": m.t, "span": m.span, "value": value, "reliable": m.reliable, "quality": round(m.quality, 3)}
-    return row | {"source": m.origin} | ({"reason": m.reason} if m.reason else {})
+def _tell(message: str) -> None:
+    print(f"wardless: {_printable(message)}", file=sys.stderr)
 
 
-def _summary(path: Path, result: dict[str, Any]) -> str:
-    lines = [f"{path}: {result['duration_s']:.0f} s, {len(result['beats'])} beats"]
-    for name, rows in result["measurements"].items():
-        values = [row["value"] for row in rows if row["reliable"] and row["value"] is not None]
-        spread = f": mean {sum(values) / len(values):.1f}, {min(values):.1f} to {max(values):.1f}" if values else ""
-        lines.append(f"  {name}: {len(values)} of {len(rows)} reliable{spread}")
-    return "\n".join(lines)
+def _printable(text: str) -> str:
+    """Names from a file must not reach the terminal as control codes."""
+    return "".join(character if character.isprintable() else "?" for character in text)

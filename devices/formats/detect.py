@@ -1,0 +1,115 @@
+"""Recognises a recording's format from its content."""
+
+import re
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from devices.formats.apple_watch import is_apple_watch, read_apple_watch
+from devices.formats.archives import is_archive, unpack
+from devices.formats.edf import is_edf, read_edf
+from devices.formats.empatica import SENSORS, read_empatica, sensor_file
+from devices.formats.limits import MAX_FILE_BYTES
+from devices.formats.manso_files import is_manso, read_manso
+from devices.formats.opensignals import is_opensignals, read_opensignals
+from devices.formats.options import Request
+from devices.formats.recording import FormatError, Piece, Recording
+from devices.formats.tables import read_table
+from devices.formats.text import TextFile
+from devices.formats.wfdb_header import read_header
+from devices.formats.wfdb_records import read_wfdb
+
+_WFDB_HEADER = re.compile(rb"(?:\s*#.*\n)*+\s*[\w-]+(?:/\d+)? \d+.*\n(?:\s*#.*\n)*+\S+\.(?:dat|mat) \d+")
+_OTHERS = {
+    b"%PDF": "a PDF; export the recording as CSV or EDF",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet or document; save it as CSV",
+    b"\x89HDF": "an HDF5 file; export it as text or EDF",
+    b"\xffBIOSEMI": "a BDF file; export it as EDF",
+    b"<?xml": "XML, which is not read; of an Apple Health export, give one file from electrocardiograms",
+}
+
+
+def read(path: Path, request: Request, unpacked: bool = False) -> Recording:
+    if path.is_dir():
+        return _read_folder(path, request, unpacked)
+    if header := _header_for(path):
+        return read_wfdb(header, request)
+    if not path.is_file():
+        raise FormatError("it is not a plain file; save it first" if path.exists() else "there is no such file")
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise FormatError(f"it is larger than {MAX_FILE_BYTES // 2**30} GB; split it")
+    with path.open("rb") as file:
+        head = file.read(4096)
+    if is_edf(head):
+        return read_edf(path, request)
+    if is_archive(head):
+        if unpacked:
+            raise FormatError("it holds another archive; unpack it first")
+        return _Unpacked().read(path, request)
+    if _WFDB_HEADER.match(head):
+        return read_wfdb(path, request)
+    if other := next((what for magic, what in _OTHERS.items() if head.startswith(magic)), None):
+        raise FormatError(f"it is {other}")
+    return _read_text(TextFile(path, request.progress), request)
+
+
+def _header_for(path: Path) -> Path | None:
+    """A WFDB record goes by the name of its header, of its signal file, or by its bare name."""
+    if path.suffix.lower() == ".hea":
+        return path if path.is_file() else None
+    if path.suffix.lower() in (".dat", ".mat") and path.with_suffix(".hea").is_file():
+        return path.with_suffix(".hea")
+    return None if path.exists() or not (bare := Path(f"{path}.hea")).is_file() else bare
+
+
+def _read_text(file: TextFile, request: Request) -> Recording:
+    if is_opensignals(file.head):
+        return read_opensignals(file, request)
+    if is_manso(file.head):
+        return read_manso(file, request)
+    if is_apple_watch(file.head):
+        return read_apple_watch(file, request)
+    if sensor := sensor_file(file):
+        return read_empatica([sensor], request)
+    return read_table(file, request)
+
+
+def _read_folder(folder: Path, request: Request, unpacked: bool) -> Recording:
+    files = sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith("."))
+    if headers := [path for path in files if path.suffix.lower() == ".hea"]:
+        segments = {name for path in headers for name, _ in read_header(path).segments}
+        files = [path for path in headers if path.stem not in segments]
+    elif sensors := [path for path in files if path.stem.upper() in SENSORS and path.stat().st_size > 2]:
+        found = {path.name: sensor_file(TextFile(path, request.progress)) for path in sensors}
+        if any(found.values()):
+            for name in (name for name, sensor in found.items() if not sensor):
+                request.note(f"{name} is left out: it does not start with a time and a rate")
+            return read_empatica([sensor for sensor in found.values() if sensor], request)
+    if len(files) > 1:
+        files = [path for path in files if not re.match(r"readme|licen[cs]e|info\.txt|sha\d+sums", path.name.lower())]
+    if len(files) != 1:
+        raise FormatError(f"it holds {len(files)} recordings; give one at a time" if files else "it holds no recording")
+    return read(files[0], request, unpacked)
+
+
+class _Unpacked:
+    """An archive's temporary folder, which lasts as long as the recording or a reading of it does."""
+
+    def __init__(self) -> None:
+        self._folder = Path(tempfile.mkdtemp(prefix="wardless-"))
+        self._remove = weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+
+    def read(self, path: Path, request: Request) -> Recording:
+        try:
+            unpack(path, self._folder)
+            self._inside = _read_folder(self._folder, request, unpacked=True)
+        except BaseException:
+            self._remove()
+            raise
+        return replace(self._inside, pieces=self._pieces)
+
+    def _pieces(self) -> Iterator[Piece]:
+        yield from self._inside.pieces()
