@@ -93,7 +93,9 @@ class Cutter:
         counted = state["taken"] + (len(held[lead_name].samples) if lead_name in held else 0)
         if abs(drift := stated - state["origin"] - counted / rate) > DRIFT_S:
             state["origin"] += drift
-        signals = [_appended(held.get(s.name), s) for s in fresh]
+        signals = [_appended(held.pop(s.name, None), s) for s in fresh]
+        # A slow channel need not be in every batch.
+        signals += [s for s in held.values() if s.start < stated + WINDOW_S]
         while True:
             lead = next((s for s in signals if s.name == lead_name), None)
             size = round((state["cut"] + 1) * WINDOW_S * rate) - state["taken"]

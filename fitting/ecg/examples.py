@@ -23,11 +23,17 @@ def noise(rng: Generator, noises: list[np.ndarray], length: int) -> np.ndarray:
     """Recorded or simulated noise of about unit size, steady or in a burst."""
     kind = rng.random()
     if kind < 0.8:
-        source = noises[0 if kind < 0.52 else rng.integers(1, len(noises))][:: rng.choice([1, -1])]
+        source = noises[0 if kind < 0.4 else 1 if kind < 0.56 else rng.integers(2, len(noises))][:: rng.choice([1, -1])]
         step = rng.uniform(0.7, 1.5)
         first = rng.integers(len(source) - int(step * length) - 4)
         out = stretched(source[first : first + int(step * length) + 4].copy(), 1, step, length) * rng.choice([1, -1])
-    elif kind < 0.9:
+        if rng.random() < 0.3:
+            out = out + rng.uniform(-1, 2.5) * np.gradient(out)
+    elif kind < 0.84:
+        # A loose electrode chatters between the amplifier's limits.
+        loose = np.repeat(rng.random(length // 32 + 1) < 0.2, 32)[:length]
+        out = np.convolve(np.sign(lfilter([1], [1, -0.8], rng.normal(size=length))) * loose, [1, 2, 1], "same")
+    elif kind < 0.92:
         out = lfilter([1, 1], [1, -rng.uniform(-0.2, 0.95)], rng.normal(size=length))
         out *= 0.5 / out.std()
     else:
@@ -39,10 +45,11 @@ def noise(rng: Generator, noises: list[np.ndarray], length: int) -> np.ndarray:
     return out
 
 
-def _excerpt(rng: Generator, strip: Strip) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+def excerpt(rng: Generator, strip: Strip, length: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """A random stretch at a random pace and axis: its samples, beats, types and unscored samples."""
     total = strip.leads.shape[1]
-    step = min(rng.lognormal(0.03, 0.18 if len(strip.leads) > 1 else 0.08), (total - 8) / LENGTH)
-    span, rare = int(step * LENGTH) + 4, strip.beats[strip.types == "V"]
+    step = min(rng.lognormal(0.03, 0.18 if len(strip.leads) > 1 else 0.08), (total - 8) / length)
+    span, rare = int(step * length) + 4, strip.beats[strip.types == "V"]
     first = rng.integers(total - span)
     if len(rare) > 10 and rng.random() < 0.3:
         first = int(np.clip(rng.choice(rare) - rng.uniform(0, span), 0, total - span))
@@ -50,8 +57,8 @@ def _excerpt(rng: Generator, strip: Strip) -> tuple[np.ndarray, np.ndarray, np.n
     angle = rng.choice([0, 0, np.pi / 2, rng.uniform(0, np.pi), rng.uniform(0, np.pi)])
     lead = part[0] if len(part) == 1 else np.cos(angle) * part[0] + np.sin(angle) * part[1]
     a, b = np.searchsorted(strip.beats, (first - 20, first + span + 20))
-    unscored = strip.unscored[first + (np.arange(0, LENGTH, CELL) * step).astype(int)]
-    return stretched(lead, 1, step, LENGTH), (strip.beats[a:b] - first - 1) / step, strip.types[a:b], unscored
+    unscored = strip.unscored[first + (np.arange(length) * step).astype(int)]
+    return stretched(lead, 1, step, length), (strip.beats[a:b] - first - 1) / step, strip.types[a:b], unscored
 
 
 def _filtered(rng: Generator, signal: np.ndarray) -> np.ndarray:
@@ -66,7 +73,7 @@ def _filtered(rng: Generator, signal: np.ndarray) -> np.ndarray:
 
 def example(rng: Generator, strip: Strip, noises: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The network's input, its three targets and their weights."""
-    signal, beats, types, unscored = _excerpt(rng, strip)
+    signal, beats, types, unscored = excerpt(rng, strip, LENGTH)
     size = abs(size_of(signal.astype(np.float32))) + 1e-6
     if strip.name == "simulated":
         size = max(size, 0.8)
@@ -74,7 +81,7 @@ def example(rng: Generator, strip: Strip, noises: list[np.ndarray]) -> tuple[np.
         signal = signal * np.exp(
             np.interp(np.arange(LENGTH), np.sort(rng.uniform(0, LENGTH, 4)), rng.normal(-0.2, 0.6, 4))
         )
-    level = np.exp(rng.uniform(np.log(0.05), np.log(0.7)) if rng.random() < 0.55 else rng.uniform(-6, -3))
+    level = np.exp(rng.uniform(np.log(0.06), np.log(0.85)) if rng.random() < 0.62 else rng.uniform(-6, -3))
     added = noise(rng, noises, LENGTH) * level * (1 if len(beats) or rng.random() < 0.3 else 0.1)
     signal = _filtered(rng, signal + size * added)
     if rng.random() < 0.06:
@@ -92,11 +99,12 @@ def example(rng: Generator, strip: Strip, noises: list[np.ndarray]) -> tuple[np.
         targets[0], targets[1] = distance <= 4, nearest == "V"
         weights[0] = np.where(distance <= 4, 2, distance > np.where(nearest == "N", 8, 11))
         weights[1] = (distance <= 6) * (nearest != "F")
+    added *= size / min(size, scale)
     power = np.convolve(
         (np.diff(added, prepend=added[0]) ** 2 * 4 + added**2 / 4).reshape(-1, CELL).mean(axis=1),
         np.ones(13) / 13,
         "same",
     )
     targets[2] = 0.5 * np.log(power + 0.015**2)
-    weights[:, unscored] = 0
+    weights[:, unscored[::CELL]] = 0
     return squash(signal, scale * rng.choice([1, -1])), targets, weights

@@ -16,52 +16,68 @@ from fitting.ecg.simulation import simulated
 
 WIDTH = 24
 BATCH = 32
+SHARES = (0.45, 0.25, 0.04, 0.26)
+"""Of annotated, simulated, tachycardic and model-labelled examples."""
 TARGET = Path(network.__file__).with_name("network.npz")
 
 
 class Network(nn.Module):
-    """The twin of `analytics.dsp.ecg.network.marks`."""
+    """The twin of `analytics.dsp.ecg.network.marks`. Two-dimensional layers train faster on a CPU."""
 
     def __init__(self) -> None:
         super().__init__()
         shapes = [(2, WIDTH // 2, 1), (WIDTH, WIDTH, 1), (WIDTH, WIDTH, 1), (2 * WIDTH, WIDTH, 1)]
         shapes += [(WIDTH, WIDTH, gap) for gap in (*network.DILATIONS, 1)]
         self.layers = nn.ModuleList(
-            nn.Sequential(nn.Conv1d(ins, outs, 3, padding=gap, dilation=gap), nn.BatchNorm1d(outs), nn.ReLU(True))
+            nn.Sequential(
+                nn.Conv2d(ins, outs, (1, 3), padding=(0, gap), dilation=(1, gap), bias=False),
+                nn.BatchNorm2d(outs),
+                nn.ReLU(True),
+            )
             for ins, outs, gap in shapes
         )
-        self.head = nn.Conv1d(WIDTH, 4, 3, padding=1)
+        self.head = nn.Conv2d(WIDTH, 4, (1, 3), padding=(0, 1))
+        self.to(memory_format=torch.channels_last)
 
     def forward(self, x: Tensor) -> Tensor:
-        x = self.layers[1](_fold(self.layers[0](_fold(x))))
+        x = self.layers[1](_fold(self.layers[0](_fold(x[:, :, None]))))
         fine = x + self.layers[2](x)
         x = self.layers[3](_fold(fine))
         for layer in self.layers[4:-1]:
             x = x + layer(x)
-        x = fine + torch.stack((x, x), -1).flatten(2)
-        return self.head(x + self.layers[-1](x))
+        x = fine + functional.interpolate(x, scale_factor=(1, 2))
+        return self.head(x + self.layers[-1](x))[:, :, 0]
 
     def export(self, path: Path) -> None:
         self.eval()
         fused = [nn.utils.fuse_conv_bn_eval(layer[0], layer[1]) for layer in self.layers] + [self.head]
-        np.savez(path, *(p.detach().numpy() for layer in fused for p in (layer.weight, layer.bias)))
+        np.savez(path, *(p.detach().squeeze().numpy() for layer in fused for p in (layer.weight, layer.bias)))
         self.train()
 
 
 def _fold(x: Tensor) -> Tensor:
-    return x.unflatten(2, (-1, 2)).permute(0, 3, 1, 2).flatten(1, 2)
+    return x.permute(0, 2, 3, 1).reshape(len(x), 1, -1, 2 * x.shape[1]).permute(0, 3, 1, 2)
 
 
 def batches(data: Path, left_out: list[str], seed: int) -> Iterator[list[Tensor]]:
     rng, noises = np.random.default_rng(seed), recordings.noises(data)
     annotated = [strip for strip in recordings.arrhythmias(data) if strip.name not in left_out]
     drawn = [simulated(rng) for _ in range(1000)]
-    pools, shares = [annotated, drawn, recordings.tachycardias(data)], np.array([0.62, 0.34, 0.04])
+    pools = [annotated, drawn, recordings.tachycardias(data), recordings.model_labelled(data)]
+
+    def fresh() -> tuple[np.ndarray, ...]:
+        pool = pools[rng.choice(len(pools), p=SHARES)]
+        return example(rng, pool[rng.integers(len(pool))], noises)
+
+    # Making an example costs as much as learning from it, so each is used about three times.
+    stock = [fresh() for _ in range(6000)]
     while True:
         drawn[rng.integers(len(drawn))] = simulated(rng)
-        chosen = [pools[i] for i in rng.choice(len(pools), BATCH, p=shares / shares.sum())]
-        examples = [example(rng, pool[rng.integers(len(pool))], noises) for pool in chosen]
-        yield [torch.from_numpy(np.stack(part)) for part in zip(*examples, strict=True)]
+        for slot in rng.integers(len(stock), size=BATCH // 3):
+            stock[slot] = fresh()
+        chosen = [stock[slot] for slot in rng.integers(len(stock), size=BATCH)]
+        inputs, targets, weights = (torch.from_numpy(np.stack(part)) for part in zip(*chosen, strict=True))
+        yield [inputs * torch.randn(BATCH, 1, 1).sign(), targets, weights]
 
 
 def losses(outputs: Tensor, targets: Tensor, weights: Tensor) -> Tensor:
@@ -91,6 +107,7 @@ def main() -> None:
         parts = losses(model(inputs), targets, weights)
         optimiser.zero_grad()
         parts.sum().backward()
+        nn.utils.clip_grad_norm_(model.parameters(), 0.5, foreach=True)
         optimiser.step()
         schedule.step()
         recent.append(parts.detach().numpy())

@@ -4,6 +4,7 @@ MIT-BIH Arrhythmia, Noise Stress Test and Malignant Ventricular Ectopy databases
 the PhysioNet/CinC Challenges of 2015 and 2017 (Clifford et al.), all from PhysioNet.
 """
 
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,10 +12,11 @@ import numpy as np
 import wfdb
 from scipy.signal import find_peaks
 
+from analytics.dsp import Signal, analyse
 from analytics.dsp.ecg.cleaning import RATE_HZ, clean
 
 HELD_OUT = ("118", "119")
-"""The noise check is made of these records and the first channel of `em`, so no model sees any of the three."""
+"""The noise check is made of these records and some minutes of `em`, so no model sees any of them."""
 TYPES = dict.fromkeys("NLRej", "N") | dict.fromkeys("AaJS", "S") | dict.fromkeys("VE", "V") | dict.fromkeys("FQ/f", "F")
 
 
@@ -49,9 +51,40 @@ def arrhythmias(data: Path) -> list[Strip]:
 
 
 def noises(data: Path) -> list[np.ndarray]:
-    """Electrode motion, muscle (two) and baseline wander (two), each of unit size."""
+    """Two channels each of electrode motion, muscle and baseline wander, of unit size."""
     rows = [row for name in ("em", "ma", "bw") for row in cleaned(data / "training" / f"{name}.hea")]
-    return [row / row.std() for row in rows[1:]]
+    seconds = np.arange(len(rows[0])) / RATE_HZ
+    rows[0] = rows[0][(seconds < 300) | ((seconds - 300) % 240 > 120)]
+    return [row / row.std() for row in rows]
+
+
+def model_labelled(data: Path, length: int = 1400) -> list[Strip]:
+    """Hand-held and bedside recordings in which the present analyser is fairly sure of the beats.
+
+    They bring a thousand more hearts. None of the folders' own labels is read.
+    """
+    strips = []
+    for path in sorted(path for folder in ("af", "alarms") for path in (data / folder).glob("*.hea")):
+        record = wfdb.rdrecord(str(path.with_suffix("")), channels=[0])
+        samples, rate = record.p_signal[: round(60 * record.fs), 0], float(record.fs)
+        findings, lead = analyse([[Signal("ecg", "ecg", rate, samples)]]), clean(samples, rate, {})[0]
+        beats, rates = findings.beats[0], [m for m in findings.measurements if m.variable == "hr"]
+        for one, two in itertools.pairwise(rates):
+            first = round((two.t - 5.6) * RATE_HZ)
+            part = beats.between(first / RATE_HZ - 0.2, (first + length) / RATE_HZ + 0.2)
+            if min(one.quality, two.quality) > 0.35 and first + length < len(lead) and len(part) > 3:
+                # A steady rhythm at an ordinary rate is conducted or paced, however wide its beats.
+                pace = np.nanmedian(part.intervals)
+                steady = (np.abs(part.intervals / pace - 1) < 0.06) & (0.6 < pace < 1.2)
+                types = np.where((steady.mean() > 0.9) | (np.array(list(part.types)) != "V"), "N", "F")
+                unscored = np.zeros(length, bool)
+                for at in (part.times[~part.trusted] * RATE_HZ - first).astype(int):
+                    unscored[max(at - 70, 0) : max(at + 20, 0)] = True
+                strip = Strip(
+                    path.stem, lead[None, first : first + length], part.times * RATE_HZ - first, types, unscored
+                )
+                strips += [strip] * (2 if path.parent.name == "alarms" else 1)
+    return strips
 
 
 def tachycardias(data: Path) -> list[Strip]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.random import Generator
+from scipy.interpolate import CubicSpline
 
 from analytics.dsp.ecg.cleaning import RATE_HZ, clean
 from fitting.ecg.recordings import Strip
@@ -16,7 +17,7 @@ def _wave(centre: float, width: float, fall: float = 1.0) -> np.ndarray:
 
 def _complex(rng: Generator, wide: bool, interval: float, paced: bool = False) -> np.ndarray:
     """A QRS complex of unit size at lag 0, with its ST segment and T wave."""
-    width = rng.uniform(0.017, 0.04) if wide else rng.uniform(0.006, 0.015)
+    width = 0.016 + 0.04 * rng.random() ** 1.6 if wide else rng.uniform(0.006, 0.015)
     qrs = _wave(0, width, rng.uniform(0.7, 1.4))
     qrs -= rng.uniform(0, 0.7) ** 2 * _wave(-rng.uniform(1.5, 2.5) * width, width * rng.uniform(0.5, 1))
     qrs -= rng.uniform(0, 1) ** 1.5 * _wave(rng.uniform(1.5, 2.8) * width, width * rng.uniform(0.6, 1.6))
@@ -26,7 +27,7 @@ def _complex(rng: Generator, wide: bool, interval: float, paced: bool = False) -
     pace = np.clip(interval, 0.2, 1.4) ** 0.5
     apex, spread = rng.uniform(0.22, 0.36) * pace + 0.03 * wide, rng.uniform(0.035, 0.075) * pace**0.7
     tall = rng.uniform(0.5, 1.6) if rng.random() < 0.2 else rng.uniform(0, 0.45)
-    height = -rng.uniform(0.15, 0.7) if wide else tall * rng.choice([1, 1, -1])
+    height = -rng.uniform(0.1, 0.9) if wide else tall * rng.choice([1, 1, -1])
     shape = qrs + height * _wave(apex, max(spread, 1.7 * width), rng.uniform(0.65, 1))
     shape += rng.normal(0, 0.08) * _wave(apex / 2, apex / 4)
     if paced:
@@ -69,7 +70,7 @@ def simulated(rng: Generator, seconds: float = 12.0) -> Strip:
     shapes |= {"S": shapes["N"], "V": _complex(rng, True, min(interval, 0.7)) * rng.lognormal(0.15, 0.45)}
     lead_in = rng.uniform(0.12, 0.26) * min(interval, 1) ** 0.5
     p_wave = rng.uniform(-0.15, 0.28) * (
-        _wave(-lead_in, rng.uniform(0.018, 0.032)) + rng.normal(0, 0.4) * _wave(0.04 - lead_in, 0.02)
+        _wave(-lead_in, rng.uniform(0.016, 0.032)) + rng.normal(0, 0.4) * _wave(0.04 - lead_in, 0.02)
     )
     beats = _rhythm(rng, interval, seconds, story == "fibrillation")
     if story == "standstill":
@@ -88,9 +89,12 @@ def simulated(rng: Generator, seconds: float = 12.0) -> Strip:
     if story == "fibrillation":
         phase = np.cumsum(rng.uniform(4, 8) + rng.normal(0, rng.uniform(0, 12), len(signal))) * 2 * np.pi / DRAWN_HZ
         signal += rng.uniform(0, 0.13) * (np.sin(phase) + 0.4 * np.sin(2 * phase))
+    if story in ("block", "standstill"):
+        knots = np.linspace(0, len(signal), rng.integers(8, 50))
+        signal += CubicSpline(knots, rng.normal(0, 0.15 * rng.random() ** 2, len(knots)))(np.arange(len(signal)))
     signal = signal[100 : 100 + int(seconds * DRAWN_HZ)]
     lead = clean(signal + rng.normal(0, rng.uniform(0.002, 0.02), len(signal)), DRAWN_HZ, {})[0]
     usual = "V" if story == "vt" else "F" if wide and story != "paced" and interval < 0.55 else "N"
-    types = np.array([kind if kind == "V" else usual for _, kind in beats], "U1")
+    types = np.array([usual if kind == "N" or (kind == "S" and story != "sinus") else kind for _, kind in beats], "U1")
     times = np.array([time for time, _ in beats]) * RATE_HZ
     return Strip("simulated", lead[None], times, types, np.zeros(len(lead), bool))

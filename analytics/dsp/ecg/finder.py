@@ -21,7 +21,7 @@ EDGE = 0.06 * RATE_HZ
 
 @dataclass(slots=True)
 class Search:
-    """Where to look. Positions are samples of `signal`; `earlier` beats are final, and none is sought before `first`."""
+    """Positions are samples of `signal`. The `earlier` beats are final, and none is sought before `first`."""
 
     signal: NDArray[np.float32]
     first: float
@@ -34,13 +34,14 @@ class Search:
 
 @dataclass(slots=True)
 class Found:
-    """`table` has a row for each beat (see `candidates`). `doubt` is the chance of a wrong call since the one before."""
+    """The beats, with their positions in `at` and their rows of the candidates' `table`."""
 
+    at: NDArray[np.float64]
     table: NDArray[np.float64]
     types: str
     confidence: NDArray[np.float64]
     doubt: NDArray[np.float64]
-    """One longer than the beats: its last entry covers the time after them."""
+    """The chance of a missed beat before each one, and then after the last."""
     noise: NDArray[np.float32]
     """The network's mark for each cell."""
 
@@ -53,12 +54,16 @@ def find(search: Search, bank: NDArray[np.float32]) -> Found:
         _meet(search, table.copy(), bank)
     shapes = candidates.place(search.signal, table, bank)
     candidates.compare(shapes, table, bank)
-    odds = judges.beat_odds(context.describe(table, table[:, ODDS] > 0, earlier, length)).astype(np.float64)
-    chosen, confidence, doubt = _choose(table, odds, earlier[-1] if len(earlier) else -np.inf)
+    chances = judges.beat_chances(context.describe(table, table[:, ODDS] > 0, earlier, length))
+    # Each call changes the rhythm that its neighbours are judged by, so they are heard once more.
+    chances = (chances + judges.beat_chances(context.describe(table, chances > 0.5, earlier, length))) / 2
+    chosen, confidence, doubt = _choose(table, chances, earlier[-1] if len(earlier) else -np.inf)
     table, shapes = table[chosen], shapes[chosen]
     features = context.describe(table, np.ones(len(table), bool), earlier, length)
     _teach(bank, shapes, table, features, table[:, AT] < search.final_until)
-    return Found(table, judges.beat_types(features), confidence, doubt, marks[network.NOISE])
+    return Found(
+        table[:, AT].copy(), table, judges.beat_types(features, confidence), confidence, doubt, marks[network.NOISE]
+    )
 
 
 def _propose(search: Search) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
@@ -93,17 +98,16 @@ def _teach(bank: np.ndarray, shapes: np.ndarray, table: np.ndarray, features: np
 
 
 @numba.njit(cache=True, nogil=True)
-def _choose(table: np.ndarray, odds: np.ndarray, last: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _choose(table: np.ndarray, chances: np.ndarray, last: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The likely candidates, of two too close together the likelier; their confidence; and the doubt between them."""
-    chosen, confidence, doubt = np.empty(len(odds), np.int64), np.empty(len(odds)), np.zeros(len(odds) + 1)
+    chosen, confidence, doubt = np.empty(len(table), np.int64), np.empty(len(table)), np.zeros(len(table) + 1)
     count = 0
-    for i in range(len(odds)):
-        chance = 1 / (1 + np.exp(-odds[i]))
-        if table[i, AT] - last >= REFRACTORY and odds[i] > 0:
+    for i, chance in enumerate(chances):
+        if table[i, AT] - last >= REFRACTORY and chance > 0.5:
             chosen[count], confidence[count], last = i, chance, table[i, AT]
             count += 1
         elif table[i, AT] - last >= REFRACTORY:
             doubt[count] += chance
-        elif count and odds[i] > odds[chosen[count - 1]]:
+        elif count and chance > confidence[count - 1]:
             chosen[count - 1], confidence[count - 1], last = i, chance, table[i, AT]
     return chosen[:count], confidence[:count], doubt[: count + 1]

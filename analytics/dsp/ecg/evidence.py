@@ -1,0 +1,77 @@
+"""Gathers what bears on a window's heart rate and quality."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from analytics.dsp.ecg.candidates import HEIGHT
+from analytics.dsp.ecg.cleaning import RATE_HZ
+from analytics.dsp.ecg.contact import Contact
+from analytics.dsp.ecg.finder import Found
+from analytics.dsp.ecg.network import CELL
+from analytics.dsp.ecg.run import Run, Stretch
+from analytics.dsp.results import Beats
+
+LONG_GAP = 2.5 * RATE_HZ
+T_WAVE, P_WAVE = 0.7 * RATE_HZ, 0.3 * RATE_HZ
+
+
+@dataclass(slots=True)
+class Evidence:
+    """Times are in seconds, and sizes are over the usual beat's height."""
+
+    span: float
+    beats: int
+    intervals: list[float]
+    """Those that end in the window and were seen whole."""
+    doubt: float
+    """The expected number of beats missed or invented."""
+    noise: float
+    """The mean of its log."""
+    blind: dict[str, float]
+    silence: float
+    """How long the lead has been watched since the last beat."""
+    swing: float
+    """The largest in any long gap between beats; NaN if there is no such gap."""
+    hum: float
+    """The size of what cleaning removed, if that was most of the signal. Only sought where beats are lacking."""
+
+
+def gather(run: Run, contact: Contact, stretch: Stretch, found: Found, beats: Beats) -> Evidence:
+    first, span = int(found.at.searchsorted(stretch.opening)), (stretch.closing - stretch.opening) / RATE_HZ
+    at = found.at[first:].tolist()
+    # The interval that crosses into the window counts unless it began in doubt.
+    crossing = run.reliable or (first > 0 and beats.trusted[first - 1 : first + 1].all())
+    intervals = [interval for interval in beats.intervals[first if crossing else first + 1 :].tolist() if interval > 0]
+    doubt = len(at) - sum(found.confidence[first:].tolist()) + sum(found.doubt[first:].tolist())
+    noise = found.noise[min(int(stretch.opening) // CELL, len(found.noise) - 1) :]
+    blind: dict[str, float] = {}
+    for begin, end, reason in contact.blind:
+        blind[reason] = blind.get(reason, 0.0) + end - max(begin, 0.0)
+    latest = found.at if len(found.at) else run.earlier
+    last = max(run.seeing_from, latest[-1] if len(latest) else -math.inf, *(end for _, end in stretch.blind))
+    return Evidence(
+        span, len(at), intervals, doubt, float(noise.sum()) / len(noise), blind,
+        float(stretch.closing - last) / RATE_HZ, _swing(stretch, found, at),
+        _hum(contact, stretch, span) if len(at) < 2 else 0.0,
+    )  # fmt: skip
+
+
+def _swing(stretch: Stretch, found: Found, at: list[float]) -> float:
+    gaps = [(a, b) for a, b in itertools.pairwise([stretch.opening, *at, stretch.closing]) if b - a > LONG_GAP]
+    if not gaps:
+        return math.nan
+    height = stretch.height or float(found.table[:, HEIGHT].max(initial=1e-30))
+    return max(float(np.ptp(stretch.signal[int(a + T_WAVE) : int(b - P_WAVE)])) for a, b in gaps) / (height + 1e-30)
+
+
+def _hum(contact: Contact, stretch: Stretch, span: float) -> float:
+    samples = contact.samples[np.isfinite(contact.samples)]
+    if span < 1 or not len(samples):
+        return 0.0
+    fast = float(np.std(samples - uniform_filter1d(samples, max(round(0.1 * len(contact.samples) / span), 1))))
+    kept = float(np.std(stretch.signal[int(stretch.opening) :], dtype=float))
+    return fast / (stretch.height + 1e-30) if fast > 2 * kept else 0.0

@@ -1,0 +1,130 @@
+"""Fit the two judges to the present network: python -m fitting.ecg.judges DATA"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import torch
+from numpy.random import Generator
+from torch import nn
+
+from analytics.dsp import Findings, Signal
+from analytics.dsp.ecg import candidates, context, judges
+from analytics.dsp.ecg.cleaning import HIGH_PASS_HZ, RATE_HZ
+from analytics.dsp.ecg.network import size_of
+from analytics.dsp.ecg.stage import EcgStage
+from analytics.dsp.stage import Window
+from fitting.ecg import recordings
+from fitting.ecg.examples import excerpt, noise
+from fitting.ecg.recordings import Strip
+from fitting.ecg.simulation import simulated
+
+WINDOW = round(10 * RATE_HZ)
+MATCH = 0.12 * RATE_HZ
+LOOK = [c - candidates.LOOKS.start for c in (candidates.VENTRICULAR, candidates.USUAL_ODDS, candidates.OWN_ODDS)]
+LOOK += [context.OWN + context.RHYTHM + 1 + side * len(context.NEIGHBOUR) for side in (0, 1)]
+"""The features that repeat the network's opinion of the type."""
+
+Lesson = tuple[np.ndarray, np.ndarray]
+
+
+def streams(rng: Generator, data: Path, left_out: list[str], count: int) -> Iterator[Strip]:
+    annotated = [strip for strip in recordings.arrhythmias(data) if strip.name not in left_out]
+    fast, others, noises = recordings.tachycardias(data), recordings.model_labelled(data), recordings.noises(data)
+    for _ in range(count):
+        yield _disturbed(rng, annotated[rng.integers(len(annotated))], 8 * WINDOW, noises)
+        if rng.random() < 0.7:
+            yield _disturbed(rng, simulated(rng, 34), 3 * WINDOW, noises)
+        pool = fast if rng.random() < 0.15 else others
+        yield _disturbed(rng, pool[rng.integers(len(pool))], WINDOW, noises)
+
+
+def _disturbed(rng: Generator, strip: Strip, length: int, noises: list[np.ndarray]) -> Strip:
+    signal, beats, types, unscored = excerpt(rng, strip, length)
+    size = max(abs(size_of(signal.astype(np.float32))), 0.8 * (strip.name == "simulated"))
+    if rng.random() < (0.5 if len(beats) else 0):
+        onset = rng.choice([0, rng.uniform(0.1, 0.4), rng.uniform(0.1, 0.4)]) * length
+        level = np.exp(rng.uniform(np.log(0.05), np.log(0.85))) * np.clip((np.arange(length) - onset) / 30, 0, 1)
+        signal = signal + size * level * noise(rng, noises, length)
+    # The stage will filter it again.
+    signal = signal + np.cumsum(signal) * 2 * np.pi * HIGH_PASS_HZ / RATE_HZ
+    return Strip(strip.name, signal[None], beats, types, unscored)
+
+
+def described(strip: Strip) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """Each question that the stage puts to a judge: which judge, the candidates' positions, and their features."""
+    stage, asked, describe = EcgStage({}, {}), [], context.describe
+
+    def listen(table: np.ndarray, *rest: object) -> np.ndarray:
+        asked.append((table[:, candidates.AT].copy(), describe(table, *rest)))
+        return asked[-1][1]
+
+    with mock.patch.object(context, "describe", listen):
+        for first in range(0, strip.leads.shape[1], WINDOW):
+            lead = Signal("ecg", "ecg", RATE_HZ, strip.leads[0, first : first + WINDOW], first / RATE_HZ)
+            window = Window(lead.start, 10, [lead], first > 0)
+            stage.push(window, Findings())
+            for judge, (at, features) in (("beat", asked[-3]), ("beat", asked[-2]), ("type", asked[-1])):
+                yield judge, at + window.notes["ecg"].start * RATE_HZ, features
+            asked.clear()
+
+
+def lessons(rng: Generator, strips: Iterator[Strip]) -> dict[str, Lesson]:
+    rows: dict[str, list[Lesson]] = {"beat": [], "type": []}
+    for strip in strips:
+        # The network knows these hearts, and will be less sure of a stranger's.
+        bias = rng.normal(0, 1.5)
+        for judge, at, features in described(strip):
+            if not len(at):
+                continue
+            away = np.abs(at[:, None] - np.append(strip.beats, -1e9))
+            nearest = away.argmin(axis=1)
+            hit = (away.min(axis=1) < MATCH) & (away.argmin(axis=0)[nearest] == np.arange(len(at)))
+            kinds = np.array([judges.TYPES.find(kind) for kind in [*strip.types, "F"]])[nearest]
+            kept = ~strip.unscored[at.astype(int).clip(0, len(strip.unscored) - 1)]
+            kept &= hit & (kinds >= 0) if judge == "type" else rng.random(len(at)) < 0.5
+            features = features.copy()
+            features[:, LOOK] += bias * (features[:, LOOK] != 0)
+            rows[judge].append((features[kept], (kinds if judge == "type" else hit.astype(int))[kept]))
+    return {judge: tuple(map(np.concatenate, zip(*parts, strict=True))) for judge, parts in rows.items()}
+
+
+def fit(features: np.ndarray, labels: np.ndarray, steps: int = 8000) -> list[np.ndarray]:
+    """Weights of a network with two hidden layers, whose outputs are log odds against class 0."""
+    mean, spread = features.mean(axis=0), features.std(axis=0) + 1e-3
+    inputs, targets = torch.from_numpy((features - mean) / spread), torch.from_numpy(labels)
+    layers = [nn.Linear(len(mean), 32), nn.Linear(32, 16), nn.Linear(16, int(labels.max()))]
+    model = nn.Sequential(layers[0], nn.ReLU(), layers[1], nn.ReLU(), layers[2], nn.ConstantPad1d((1, 0), 0))
+    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.1, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, total_steps=steps)
+    for _ in range(steps):
+        batch = torch.randint(len(inputs), (512,))
+        optimiser.zero_grad()
+        nn.functional.cross_entropy(
+            model(inputs[batch] + 0.08 * torch.randn(512, len(mean))), targets[batch]
+        ).backward()
+        optimiser.step()
+        schedule.step()
+    print(len(inputs), "examples, loss", nn.functional.cross_entropy(model(inputs), targets).item())
+    arrays = [p.detach().numpy() for layer in layers for p in (layer.weight, layer.bias)]
+    return [arrays[0] / spread, arrays[1] - arrays[0] @ (mean / spread), *arrays[2:]]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--streams", type=int, default=3000)
+    parser.add_argument("--leave-out", nargs="*", default=[], metavar="RECORD")
+    options = parser.parse_args()
+    torch.set_num_threads(1)
+    torch.manual_seed(0)
+    rng = np.random.default_rng(0)
+    strips = streams(rng, options.data, [*recordings.HELD_OUT, *options.leave_out], options.streams)
+    for judge, lesson in lessons(rng, strips).items():
+        np.savez(Path(judges.__file__).with_name(f"{judge}_judge.npz"), *fit(*lesson))
+
+
+if __name__ == "__main__":
+    main()
