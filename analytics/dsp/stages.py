@@ -1,6 +1,9 @@
 """The stages of the analyser, in the order in which they see a window."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from analytics.dsp.activity.stage import ActivityStage
 from analytics.dsp.breathing.stage import BreathingStage
@@ -9,8 +12,27 @@ from analytics.dsp.hrv import period
 from analytics.dsp.pulse.stage import PulseStage
 from analytics.dsp.results import Beats, Episode, Findings, Measurement
 from analytics.dsp.rhythm.stage import RhythmStage
-from analytics.dsp.stage import Stage, State
+from analytics.dsp.stage import Stage, State, Window
 from analytics.dsp.strap.stage import StrapStage
+
+
+class _Idle:
+    def push(self, window: Window, findings: Findings) -> None:
+        pass
+
+    def flush(self, findings: Findings) -> None:
+        pass
+
+
+def _published(state: State, methods: Mapping[str, str]) -> Stage:
+    """The published code is loaded only when chosen, since it needs SciPy's slow imports."""
+    if methods.keys().isdisjoint(("detector", "quality", "timing", "hrv")):
+        state.clear()
+        return _Idle()
+    from analytics.dsp.published.stage import PublishedStage
+
+    return PublishedStage(state, methods)
+
 
 STAGES: dict[str, tuple[Callable[[State, Mapping[str, str]], Stage], set[str]]] = {
     "ecg": (EcgStage, {"ecg"}),
@@ -19,6 +41,7 @@ STAGES: dict[str, tuple[Callable[[State, Mapping[str, str]], Stage], set[str]]] 
     "rhythm": (RhythmStage, {"ecg"}),
     "breathing": (BreathingStage, {"ecg", "ppg", "resp"}),
     "activity": (ActivityStage, {"acc"}),
+    "published": (_published, {"ecg", "ppg"}),
 }
 """Each stage's class, and the kinds of signal that wake it."""
 
@@ -27,6 +50,15 @@ def measure_hrv(
     beats: Beats, start: float, span: float, episodes: Sequence[Episode], origin: str, methods: Mapping[str, str]
 ) -> list[Measurement]:
     """A period's HRV by the chosen method."""
+    if methods.get("timing") == "slak-kosec":
+        from analytics.dsp.published.slak_kosec import within_mads
+
+        beats = beats.between(start, start + span)
+        beats = replace(beats, intervals=np.where(within_mads(beats.intervals), beats.intervals, np.nan))
+    if "hrv" in methods:
+        from analytics.dsp.published import eguchi_hrv
+
+        return eguchi_hrv.measure(beats, start, span, episodes, origin, methods["hrv"])
     return period.measure(beats, start, span, episodes, origin, methods)
 
 

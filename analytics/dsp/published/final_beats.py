@@ -1,0 +1,58 @@
+"""Makes a stream's final beats by the chosen methods, from those of the default analysis."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from analytics.dsp.published import eguchi, slak_kosec
+from analytics.dsp.published.trace import Trace
+from analytics.dsp.results import Beats
+from analytics.dsp.series import Floats
+from analytics.dsp.stage import State
+
+SAME_BEAT_S = 0.15
+SAME_INTERVAL_S = 0.1
+
+
+def final_beats(default: Beats, found: Floats | None, trace: Trace, methods: Mapping[str, str], state: State) -> Beats:
+    """`found` holds a published detector's positions, which take the place of the `default` beats."""
+    positions = trace.positions(default.times) if found is None else found
+    if not len(positions):
+        return Beats.join([])
+    beats = default
+    if "timing" in methods:
+        positions = trace.first + slak_kosec.refine(trace.samples, trace.rate, positions - trace.first)
+    if found is not None or "timing" in methods:
+        positions, beats = _placed(positions, trace, state)
+        beats = _typed(beats, default, own_intervals=found is not None)
+    if "hrv" in methods:
+        classes = eguchi.classify_beats(trace.millivolts(), trace.rate, positions - trace.first)
+        beats = replace(beats, trusted=eguchi.keep_beats(classes, fail_soft="fail-soft" in methods["hrv"]))
+    return replace(beats, trusted=beats.trusted & trace.good(positions))
+
+
+def _placed(positions: Floats, trace: Trace, state: State) -> tuple[Floats, Beats]:
+    """Beats in strict order: two may have been moved onto one slope, or past each other by jitter."""
+    kept, intervals = [], []
+    for position, time in zip(positions.tolist(), trace.times(positions).tolist(), strict=True):
+        last_position, last_time = state.get("last", (np.nan, np.nan))
+        if not (position <= last_position or time <= last_time):
+            kept.append(position)
+            intervals.append((position - last_position) / trace.rate)
+            state["last"] = [position, time]
+    placed = np.array(kept)
+    return placed, Beats(trace.times(placed), np.array(intervals), "Q" * len(kept), np.zeros(len(kept), bool))
+
+
+def _typed(beats: Beats, default: Beats, own_intervals: bool) -> Beats:
+    """No published method types beats, so each takes the type and the trust of the default beat at its time."""
+    if not len(default) or not len(beats):
+        return beats
+    distances = np.abs(beats.times[:, None] - default.times)
+    nearest, met = distances.argmin(axis=1), distances.min(axis=1) <= SAME_BEAT_S
+    types = "".join(default.types[i] if same else "Q" for i, same in zip(nearest, met, strict=True))
+    expected = default.intervals[nearest]
+    intervals = np.where(met & np.isnan(expected), np.nan, beats.intervals)
+    skipped = own_intervals & (np.abs(intervals - expected) > SAME_INTERVAL_S)
+    return Beats(beats.times, intervals, types, met & default.trusted[nearest] & ~skipped)
