@@ -1,0 +1,81 @@
+"""Score the analysis on annotated WFDB records, as ANSI/AAMI EC57 does.
+
+Beats match within 150 ms. The first 5 minutes of each record and ventricular flutter are left out.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import orjson
+
+from analytics import validation
+from analytics.dsp.methods import choose, listing
+from devices.formats import FormatError
+from monitoring.site.cli import CommandError
+
+HEADINGS = (
+    "QRS Se", "QRS +P", "VEB Se", "VEB +P", "SVEB Se", "SVEB +P", "HR given", "HR right", "HRV given", "HRV right",
+)  # fmt: skip
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="FOLDER", help="holds .hea, signal and annotation files")
+    add("--method", action="append", default=[], metavar="NAME", help=f"use a published method ({listing()})")
+    add("--channel", action="append", default=[], metavar="NAME", help="the lead (default: the first ECG); repeat it "
+        "for records that lack the one before")  # fmt: skip
+    add("--record", action="append", default=[], metavar="NAME", help="score only this record")
+    add("--skip", type=float, default=validation.LEARNING_S, metavar="SECONDS", help="left out at the start (300)")
+    add("--annotator", default="atr", metavar="SUFFIX", help="of the reference annotation files (atr)")
+    add("--annotations", type=Path, metavar="FOLDER", help="for records without their own: 118e06 takes 118.atr")
+    add("--json", action="store_true", help="print one JSON document, with the counts")
+
+
+def run(options: argparse.Namespace) -> None:
+    try:
+        methods = choose(options.method)
+    except ValueError as error:
+        raise CommandError(str(error)) from error
+    if not 0 <= options.skip < 1e9:
+        raise CommandError("--skip takes a number of seconds, 0 or more")
+    tallies = {}
+    for header, annotations in _records(options).items():
+        try:
+            reference = validation.read_reference(header, annotations)
+            findings = validation.analyse_record(header, methods, options.channel)
+        except (FormatError, OSError) as error:
+            raise CommandError(f"{header}: {error}") from error
+        tallies[header.stem] = validation.score(reference, findings, options.skip)
+    if not any(tally["qrs_tp"] + tally["qrs_fn"] for tally in tallies.values()):
+        raise CommandError(f"no beat is annotated after the first {options.skip:g} s; see --skip and --annotator")
+    totals = validation.summarise(list(tallies.values()))
+    records = {name: validation.figures(tally) for name, tally in tallies.items()}
+    if options.json:
+        counted = {name: row | {"counts": dict(sorted(tallies[name].items()))} for name, row in records.items()}
+        print(orjson.dumps({"methods": methods, "skip_s": options.skip, "records": counted} | totals).decode())
+    else:
+        print(_table([*records.items(), *((name.title(), row) for name, row in totals.items())]))
+
+
+def _records(options: argparse.Namespace) -> dict[Path, Path]:
+    for folder in filter(None, (options.folder, options.annotations)):
+        if not folder.is_dir():
+            raise CommandError(f"{folder} is not a folder")
+    found = validation.annotated_records(options.folder, options.annotator, options.annotations)
+    if unknown := set(options.record) - {header.stem for header in found}:
+        raise CommandError(f"{options.folder} has no record named {min(unknown)}")
+    found = {header: path for header, path in found.items() if not options.record or header.stem in options.record}
+    records = {header: path for header, path in found.items() if path}
+    if not records:
+        raise CommandError(f"{options.folder} has no record with both a .hea and a .{options.annotator} file")
+    if bare := [header.stem for header in found if header not in records]:
+        print(f"wardless: left out, with no .{options.annotator} file: {', '.join(bare)}", file=sys.stderr)
+    return records
+
+
+def _table(rows: list[tuple[str, dict[str, float | None]]]) -> str:
+    cells = [("Record", HEADINGS)]
+    cells += [(name, tuple("-" if value is None else f"{value:.2f}" for value in row.values())) for name, row in rows]
+    width = max(len(name) for name, _ in cells)
+    return "\n".join(name.ljust(width) + "".join(cell.rjust(11) for cell in row) for name, row in cells)
