@@ -26,12 +26,12 @@ class _Idle:
 
 def _published(state: State, methods: Mapping[str, str]) -> Stage:
     """The published code is loaded only when chosen, since it needs SciPy's slow imports."""
-    if methods.keys().isdisjoint(("detector", "quality", "timing", "hrv")):
-        state.clear()
+    chosen = {choice: methods[choice] for choice in ("detector", "quality", "timing", "hrv") if choice in methods}
+    if not chosen and not state:
         return _Idle()
     from analytics.dsp.published.stage import PublishedStage
 
-    return PublishedStage(state, methods)
+    return PublishedStage(state, chosen)
 
 
 STAGES: dict[str, tuple[Callable[[State, Mapping[str, str]], Stage], set[str]]] = {
@@ -49,7 +49,7 @@ STAGES: dict[str, tuple[Callable[[State, Mapping[str, str]], Stage], set[str]]] 
 def measure_hrv(
     beats: Beats, start: float, span: float, episodes: Sequence[Episode], origin: str, methods: Mapping[str, str]
 ) -> list[Measurement]:
-    """A period's HRV by the chosen method."""
+    """The HRV of any period by the chosen methods, from final beats. It takes and gives what `period.measure` does."""
     if methods.get("timing") == "slak-kosec":
         from analytics.dsp.published.slak_kosec import within_mads
 

@@ -31,7 +31,7 @@ def bridged(values: Floats) -> Floats:
 
 def around(samples: Floats, centres: ArrayLike, before: int, after: int) -> Floats:
     """A row for each centre, from `before` samples ahead of it to `after` past it. The signal's ends are held."""
-    indexes = np.round(centres).astype(int)[:, None] + np.arange(-before, after + 1)
+    indexes = np.round(np.asarray(centres, float)).astype(int)[:, None] + np.arange(-before, after + 1)
     return samples[indexes.clip(0, len(samples) - 1)]
 
 

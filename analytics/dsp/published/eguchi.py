@@ -45,7 +45,7 @@ def classify_beats(millivolts: ArrayLike, rate: float, beats: ArrayLike) -> NDAr
     """Step 1: CLEAN, NOISE or ARTIFACT, from the QRS amplitude and the S wave's depth (equations 2 and 3)."""
     lead, reach = checked(millivolts, rate), round(QRS_S * rate)
     near = around(lead, beats, reach, reach)
-    peaks = np.round(beats) - reach + near.argmax(axis=1)
+    peaks = np.round(np.asarray(beats, float)) - reach + near.argmax(axis=1)
     depths = around(lead, peaks, 0, reach).min(axis=1)
     amplitudes = near.max(axis=1) - depths
     astray = np.abs(depths - np.median(lead) + amplitudes / 2) > A * amplitudes / 2

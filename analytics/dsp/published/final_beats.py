@@ -15,17 +15,18 @@ SAME_BEAT_S = 0.15
 SAME_INTERVAL_S = 0.1
 
 
-def final_beats(default: Beats, found: Floats | None, trace: Trace, methods: Mapping[str, str], state: State) -> Beats:
-    """`found` holds a published detector's positions, which take the place of the `default` beats."""
-    positions = trace.positions(default.times) if found is None else found
+def final_beats(default: Beats, positions: Floats, trace: Trace, methods: Mapping[str, str], state: State) -> Beats:
+    """`positions` are a published detector's, if one is chosen, and otherwise those of the `default` beats."""
     if not len(positions):
         return Beats.join([])
-    beats = default
+    beats, unrefined = default, positions
     if "timing" in methods:
         positions = trace.first + slak_kosec.refine(trace.samples, trace.rate, positions - trace.first)
-    if found is not None or "timing" in methods:
+    if "detector" in methods or "timing" in methods:
+        if "detector" not in methods:
+            default = replace(default, times=trace.times(unrefined))
         positions, beats = _placed(positions, trace, state)
-        beats = _typed(beats, default, own_intervals=found is not None)
+        beats = _typed(beats, default, own_intervals="detector" in methods)
     if "hrv" in methods:
         classes = eguchi.classify_beats(trace.millivolts(), trace.rate, positions - trace.first)
         beats = replace(beats, trusted=eguchi.keep_beats(classes, fail_soft="fail-soft" in methods["hrv"]))

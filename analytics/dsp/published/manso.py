@@ -6,6 +6,7 @@ Departures:
 - Going back lowers the running peak and noise levels with the threshold; otherwise the next peak would undo it.
 - Of two peaks within 100 ms the first is kept, and the search goes back at most 30 times in a window.
 - A threshold of zero, from a flat signal, is set anew from the next window.
+- Beats are not moved back by the filter's delay, so they are stamped up to 70 ms late.
 - His "no value" of -3 is None.
 """
 

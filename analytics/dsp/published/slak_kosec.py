@@ -37,13 +37,14 @@ def _slopes(rate: float) -> tuple[Floats, Floats]:
     nodes, offsets = np.arange(-half, half + 1) - 0.5, np.linspace(-1, 1, _GRID) * FINE_REACH * scale
     roots_of_weights = np.exp(-((nodes / (scale * ORDER / 4)) ** 2) / 4)
     fit = np.linalg.pinv(polynomial.polyvander(nodes / half, ORDER) * roots_of_weights[:, None]) * roots_of_weights
-    return offsets, polynomial.polyval(offsets / half, polynomial.polyder(fit))
+    return offsets, polynomial.polyval(offsets / half, polynomial.polyder(fit)).astype(float)
 
 
 def coarse(samples: ArrayLike, rate: float, beats: ArrayLike) -> Floats:
     """The middle of the largest drop between two samples near each beat."""
     lead, reach = checked(samples, rate), round(COARSE_REACH_S * rate)
-    return np.round(beats) - reach + np.diff(around(lead, beats, reach, reach)).argmin(axis=1) + 0.5
+    drops = np.diff(around(lead, beats, reach, reach)).argmin(axis=1)
+    return np.round(np.asarray(beats, float)) - reach + drops + 0.5
 
 
 def refine(samples: ArrayLike, rate: float, beats: ArrayLike) -> Floats:

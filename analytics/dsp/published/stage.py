@@ -40,12 +40,13 @@ class PublishedStage:
         if self.methods.get("quality") == "orphanidou" and window.pulse is not None:
             _judge_pulse(window, window.pulse, findings)
         lead = next(iter(window.of_kind("ecg")), None)
-        if lead is None or window.ecg is None or not RATES_HZ[0] <= lead.rate_hz <= RATES_HZ[1]:
-            self.flush(findings, window.start)
+        if not self.methods or lead is None or window.ecg is None or not RATES_HZ[0] <= lead.rate_hz <= RATES_HZ[1]:
+            if "run" in self.state:
+                findings.beats[:] = _filled(*self._end_run(Beats.join(findings.beats), window.start))
             return
-        run = [lead.name, lead.rate_hz, dict(self.methods)]
+        run, default, earlier = [lead.name, lead.rate_hz, dict(self.methods)], Beats.join(findings.beats), []
         if not window.continuous or self.state.get("run") != run:
-            self.flush(findings, lead.start)
+            *earlier, default = self._end_run(default, lead.start)
             self.state.update(run=run, trace={}, detector={}, final={}, recent=[], waiting=[])
         trace = Trace(self.state["trace"])
         samples, detector = trace.append(lead), self._detector()
@@ -57,20 +58,24 @@ class PublishedStage:
             self._revise(rate, window.ecg, trace, recent)
             if self.methods.get("detector") == "laredo":
                 findings.measurements += _seconds(rate, (recent - trace.newest) / trace.rate)
-        findings.beats[:] = self._settle(Beats.join(findings.beats), trace, trace.newest, window.ecg)
+        findings.beats[:] = _filled(*earlier, self._settle(default, trace, trace.newest, window.ecg))
 
-    def flush(self, findings: Findings, before: float = np.inf) -> None:
+    def flush(self, findings: Findings) -> None:
+        findings.beats[:] = _filled(*self._end_run(Beats.join(findings.beats), np.inf))
+
+    def _end_run(self, default: Beats, end: float) -> tuple[Beats, Beats]:
+        """The run's last beats, by the methods that it began with, and the `default` beats that come after it."""
+        last = default.between(-np.inf, end)
         if "run" in self.state:
-            beats, trace = Beats.join(findings.beats), Trace(self.state["trace"])
-            if self.state["run"][2] == self.methods and (detector := self._detector()):
+            if detector := self._detector():
                 self.state["waiting"] += detector.flush()
-            later = beats.between(before, np.inf)
-            findings.beats[:] = self._settle(beats.between(-np.inf, before), trace, np.inf) + [later] * bool(len(later))
+            last = self._settle(last, Trace(self.state["trace"]), np.inf)
         self.state.clear()
+        return last, default.between(end, np.inf)
 
     def _detector(self) -> Detector | None:
-        name = self.methods.get("detector")
-        return DETECTORS[name](self.state["trace"]["rate"], self.state["detector"]) if name else None
+        _, rate, methods = self.state["run"]
+        return DETECTORS[methods["detector"]](rate, self.state["detector"]) if "detector" in methods else None
 
     def _revise(self, rate: Measurement, view: BeatView, trace: Trace, recent: Floats) -> None:
         own = recent[recent >= trace.newest] - trace.newest
@@ -96,20 +101,25 @@ class PublishedStage:
         # The first second or two of a run have no rate yet, through no fault of the signal.
         return laredo_sqi.verdict(laredo_sqi.rules(rows[rows[:, 0] > 0] if not trace.newest else rows, baseline))
 
-    def _settle(self, default: Beats, trace: Trace, until: float, view: BeatView | None = None) -> list[Beats]:
+    def _settle(self, default: Beats, trace: Trace, until: float, view: BeatView | None = None) -> Beats:
         """A published detector's beats wait one window, until the default beats that type them are final."""
-        state, found, methods = self.state, None, self.state["run"][2]
+        state, methods = self.state, self.state["run"][2]
+        positions = trace.follow(default)
         if "detector" in methods:
-            found = np.array([position for position in state["waiting"] if position < until], float)
-            state["waiting"] = state["waiting"][len(found) :]
+            default = replace(default, times=trace.times(positions))
+            positions = np.array([position for position in state["waiting"] if position < until], float)
+            state["waiting"] = state["waiting"][len(positions) :]
             default = Beats.join([Beats(*state["default"]), default]) if "default" in state else default
             state["default"] = list(astuple(default.between(trace.times(np.array([trace.newest]))[0] - 1, np.inf)))
             if view is not None:
                 provisional = Beats(view.times, view.intervals, view.types, np.full(len(view.times), view.reliable))
                 newest = default.times[-1] if len(default) else -np.inf
                 default = Beats.join([default, provisional.between(newest + SAME_BEAT_S, np.inf)])
-        beats = final_beats(default, found, trace, methods, state["final"])
-        return [beats] if len(beats) else []
+        return final_beats(default, positions, trace, methods, state["final"])
+
+
+def _filled(*parts: Beats) -> list[Beats]:
+    return [part for part in parts if len(part)]
 
 
 def _rates(findings: Findings, origin: str) -> list[Measurement]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from analytics.dsp.published.detector import bridged
+from analytics.dsp.results import Beats
 from analytics.dsp.series import Floats
 from analytics.dsp.stage import State
 from devices.codecs.signal import Signal
@@ -10,6 +11,7 @@ from devices.codecs.signal import Signal
 KEPT_S = 12.0
 MILLIVOLTS = {"mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "v": 1e3}
 USUAL_BEAT_MV = 1.5
+JITTER_S = 0.5
 
 
 class Trace:
@@ -75,6 +77,15 @@ class Trace:
     def positions(self, times: Floats) -> Floats:
         first, start, _ = self._windows(times, 1)
         return first + (times - start) * self.rate
+
+    def follow(self, beats: Beats) -> Floats:
+        """The positions of the next final beats. Where batch starts jitter, their intervals tell these best."""
+        positions, last = self.positions(beats.times), self.state.get("followed", np.nan)
+        for i, interval in enumerate(beats.intervals):
+            if abs(last + interval * self.rate - positions[i]) <= JITTER_S * self.rate:
+                positions[i] = last + interval * self.rate
+            last = self.state["followed"] = float(positions[i])
+        return positions
 
     def _windows(self, keys: Floats, column: int) -> Floats:
         windows = np.array(self.state["windows"], float)
