@@ -75,7 +75,7 @@ def _records(options: argparse.Namespace) -> dict[Path, Path]:
 
 
 def _table(rows: list[tuple[str, dict[str, float | None]]]) -> str:
-    cells = [("Record", HEADINGS)]
+    cells: list[tuple[str, tuple[str, ...]]] = [("Record", HEADINGS)]
     cells += [(name, tuple("-" if value is None else f"{value:.2f}" for value in row.values())) for name, row in rows]
     width = max(len(name) for name, _ in cells)
     return "\n".join(name.ljust(width) + "".join(cell.rjust(11) for cell in row) for name, row in cells)
