@@ -1,17 +1,89 @@
-"""Rhythm episodes."""
+"""Rhythm episodes: pause, bradycardia, tachycardia, atrial fibrillation, ventricular tachycardia and fibrillation."""
 
 from collections.abc import Mapping
 
-from analytics.dsp.results import Findings
+import numpy as np
+
+from analytics.dsp.results import Episode, Findings
+from analytics.dsp.rhythm import fibrillation, pauses, rates, ventricular
+from analytics.dsp.rhythm.scene import Scene, looks_suspicious, read_again
+from analytics.dsp.rhythm.tracks import Track
 from analytics.dsp.stage import State, Window
+
+DANGEROUS = ("pause", "brady", "tachy", "vt", "vf")
+KINDS = (*DANGEROUS, "af")
+VF_REASON, VT_REASON = "ventricular fibrillation", "ventricular tachycardia"
 
 
 class RhythmStage:
+    """Adds episodes, and amends the `hr` of a window that holds a ventricular rhythm.
+
+    State: `tracks` has the episodes under way, `af` the evidence on the atria, `pauses` the height of the beats, and
+    `run` what only an unbroken signal can use.
+    """
+
     def __init__(self, state: State, methods: Mapping[str, str]) -> None:
         self.state = state
 
     def push(self, window: Window, findings: Findings) -> None:
-        pass
+        if window.ecg is None or "ecg" not in window.notes:
+            self.flush(findings)
+            return
+        state, tracks = self.state, self._tracks(findings)
+        if not window.continuous or "run" not in state:
+            self._break(tracks)
+        scene = self._scene(window, tracks)
+        ventricular.follow(scene, tracks["vt"], tracks["vf"])
+        if (vf := tracks["vf"]).is_open:
+            scene.intervals = np.where((scene.times > vf.start) & (scene.times < vf.end), np.nan, scene.intervals)
+        pauses.follow(scene, tracks["pause"], state["pauses"])
+        rates.follow(scene, tracks["brady"], tracks["tachy"], state["run"])
+        fibrillation.follow(scene, tracks["af"], state["af"])
+        for track in tracks.values():
+            track.report()
+        for episode in findings.episodes:
+            if episode.kind in ("vt", "vf"):
+                _amend(window, findings, episode)
 
     def flush(self, findings: Findings) -> None:
-        pass
+        for track in self._tracks(findings).values():
+            track.close()
+        self.state.clear()
+
+    def _tracks(self, findings: Findings) -> dict[str, Track]:
+        held = self.state.setdefault("tracks", {})
+        return {kind: Track(kind, held, findings) for kind in KINDS}
+
+    def _break(self, tracks: dict[str, Track]) -> None:
+        """Nothing is known of the time that was lost, so no pause and no run of intervals spans it."""
+        tracks["pause"].close()
+        self.state["run"] = {}
+        self.state.setdefault("af", {})
+        self.state.setdefault("pauses", {}).pop("waited", None)
+
+    def _scene(self, window: Window, tracks: dict[str, Track]) -> Scene:
+        ecg, lead, run = window.ecg, window.of_kind("ecg")[0], self.state["run"]
+        assert ecg is not None
+        sure = ecg.intervals > 0
+        scene = Scene(lead.start, lead.end, ecg.times, ecg.intervals, sure, ecg, window.notes["ecg"], window.pulse)
+        waiting = "dropped" in run or any(kind in self.state["tracks"] for kind in DANGEROUS)
+        if looks_suspicious(scene, run) or waiting:
+            read_again(scene, lead.unit, run)
+        return scene
+
+
+def _amend(window: Window, findings: Findings, episode: Episode) -> None:
+    """Fibrillation has no rate and no beats. Neither rhythm may pass for noise, or hide behind a normal rate."""
+    overlap = min(episode.end, window.start + window.span) - max(episode.start, window.start)
+    for hr in findings.measurements:
+        if (hr.variable, hr.origin, hr.t) != ("hr", "ecg", window.start) or overlap < 0.5 or hr.reason == VF_REASON:
+            continue
+        if episode.kind == "vf":
+            hr.value, hr.reliable, hr.quality, hr.reason = None, False, 0.0, VF_REASON
+        elif not hr.reliable or (overlap > 0.8 * window.span and (hr.value or 0) < 90):
+            hr.reliable, hr.reason = False, VT_REASON
+        if window.ecg is not None:
+            window.ecg.reliable = hr.reliable
+    if episode.kind == "vf":
+        for beats in findings.beats:
+            beats.trusted = beats.trusted & ((beats.times < episode.start) | (beats.times > episode.end))

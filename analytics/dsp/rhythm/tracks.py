@@ -1,0 +1,65 @@
+"""Joins the stretches of one rhythm, found window by window, into episodes."""
+
+import math
+from collections.abc import Iterable
+
+from analytics.dsp.results import Episode, Findings
+from analytics.dsp.stage import State
+
+START, END, REPORTED, COUNT, TOTAL, SHORTEST, LONGEST = range(7)
+
+
+class Track:
+    """One kind's current episode, which is only a candidate until a stretch confirms it.
+
+    `state[kind]` holds its fields, and `state["ended"][kind]` the end of the last one, which the next never overlaps.
+    """
+
+    def __init__(self, kind: str, state: State, findings: Findings) -> None:
+        self.kind, self.state, self.findings = kind, state, findings
+
+    @property
+    def is_open(self) -> bool:
+        return self.kind in self.state and self.state[self.kind][REPORTED]
+
+    @property
+    def start(self) -> float:
+        return self.state[self.kind][START] if self.kind in self.state else math.inf
+
+    @property
+    def end(self) -> float:
+        return self.state[self.kind][END] if self.kind in self.state else -math.inf
+
+    @property
+    def ended(self) -> float:
+        return self.state.get("ended", {}).get(self.kind, -math.inf)
+
+    def extend(self, start: float, end: float, intervals: Iterable[float] = ()) -> None:
+        """Take in a stretch and those of its beat intervals that are new. Only a candidate's start can move."""
+        start = max(float(start), self.ended)
+        fields = self.state.setdefault(self.kind, [start, start, False, 0, 0.0, math.inf, 0.0])
+        fields[END] = max(fields[END], float(end))
+        if known := [float(interval) for interval in intervals if interval > 0]:
+            fields[COUNT] += len(known)
+            fields[TOTAL] += sum(known)
+            fields[SHORTEST], fields[LONGEST] = min(fields[SHORTEST], *known), max(fields[LONGEST], *known)
+
+    def confirm(self) -> None:
+        self.state[self.kind][REPORTED] = self.end > self.start
+
+    def report(self) -> None:
+        if self.is_open:
+            self.findings.episodes.append(self._episode(True))
+
+    def close(self) -> None:
+        if self.is_open:
+            self.findings.episodes.append(self._episode(False))
+            self.state.setdefault("ended", {})[self.kind] = self.end
+        self.state.pop(self.kind, None)
+
+    def _episode(self, is_open: bool) -> Episode:
+        start, end, _, count, total, shortest, longest = self.state[self.kind]
+        if self.kind == "pause":
+            count, total, shortest, longest = 1, *[end - start] * 3
+        rates = [round(60 / interval, 1) for interval in (longest, total / count, shortest)] if count else [None] * 3
+        return Episode(self.kind, start, end, is_open, *rates)

@@ -1,0 +1,91 @@
+"""Ventricular tachycardia and fibrillation, from the network's reading."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytics.dsp.rhythm import pulses
+from analytics.dsp.rhythm.network import FRAME_S
+from analytics.dsp.rhythm.scene import Floats, Reading, Scene, stretches
+from analytics.dsp.rhythm.tracks import Track
+
+RUN_FROM, AGAINST_A_PULSE = 0.3, 0.9
+"""The mean probability over `RUN_FRAMES` that confirms a run."""
+RUN_FRAMES = 12
+RUN_EDGE = 0.15
+FEWEST_BEATS = 4
+FIBRILLATION_FROM, FIBRILLATION_EDGE = 0.5, 0.25
+FIBRILLATION_S = 4.0
+VT_BRIDGE_S, VF_BRIDGE_S = 1.0, 4.0
+"""A shorter lapse does not end an episode."""
+UNSEEN_S = 20.0
+"""How long a sustained episode outlasts a signal that shows neither it nor ordinary beats."""
+
+
+def follow(scene: Scene, vt: Track, vf: Track) -> None:
+    if (reading := scene.reading) is not None:
+        _follow_fibrillation(scene, reading, vf)
+        _follow_tachycardia(scene, reading, vt, vf)
+    for track, bridge in ((vf, VF_BRIDGE_S), (vt, VT_BRIDGE_S)):
+        if _has_lapsed(scene, track, scene.end, bridge) or (track is vt and vf.is_open and vf.end > vt.end + bridge):
+            track.close()
+
+
+def _follow_fibrillation(scene: Scene, reading: Reading, vf: Track) -> None:
+    likely = _smooth(reading.fibrillation * ~reading.blind, 9)
+    for first, last in stretches(likely > FIBRILLATION_EDGE):
+        start, end = _span(scene, reading, first, last)
+        if _has_lapsed(scene, vf, start, VF_BRIDGE_S if vf.is_open else FRAME_S):
+            vf.close()
+        if end > vf.ended and likely[first:last].max() > FIBRILLATION_FROM:
+            vf.extend(start, end)
+            convincing = likely[first:last].mean() > FIBRILLATION_FROM and not pulses.undisturbed(
+                scene.pulse, start, end
+            )
+            if convincing and vf.end - vf.start >= FIBRILLATION_S:
+                vf.confirm()
+
+
+def _follow_tachycardia(scene: Scene, reading: Reading, vt: Track, vf: Track) -> None:
+    """A run is tachycardia wherever it has not been found to be fibrillation."""
+    times, likely = reading.times, reading.run * ~reading.blind
+    likely[times < max(vt.ended, vf.ended)] = 0
+    if vf.is_open:
+        likely[times >= vf.start - 1] = 0
+    beats = _beat_times(reading)
+    for first, last in stretches(_smooth(likely, 5) > RUN_EDGE):
+        start, end = _span(scene, reading, first, last)
+        if _has_lapsed(scene, vt, start, VT_BRIDGE_S):
+            vt.close()
+        inside = beats[(beats >= start) & (beats <= end)]
+        strength = float(_smooth(likely[first:last], RUN_FRAMES).max()) if last - first >= RUN_FRAMES else 0.0
+        counted = len(inside) >= FEWEST_BEATS or reading.fibrillation[first:last].mean() > FIBRILLATION_EDGE
+        needed = AGAINST_A_PULSE if pulses.undisturbed(scene.pulse, start, end) else RUN_FROM
+        if vt.is_open or (counted and strength >= needed):
+            intervals = np.diff(inside)[inside[1:] > vt.end]
+            vt.extend(start, end, intervals[intervals < 0.7])
+            vt.confirm()
+
+
+def _has_lapsed(scene: Scene, track: Track, now: float, bridge: float) -> bool:
+    lapse = now - track.end
+    if lapse <= bridge:
+        return False
+    sustained = track.is_open and track.end - track.start > 10
+    seen = scene.ecg.reliable or scene.sure[(scene.times > track.end) & (scene.times < now)].sum() >= 3
+    return bool(seen) or not sustained or lapse > UNSEEN_S
+
+
+def _span(scene: Scene, reading: Reading, first: int, last: int) -> tuple[float, float]:
+    return float(reading.times[first]), min(float(reading.times[last - 1]) + FRAME_S, scene.end)
+
+
+def _smooth(values: NDArray[np.float32], frames: int) -> Floats:
+    return np.convolve(values, np.full(frames, 1 / frames), "same")
+
+
+def _beat_times(reading: Reading) -> Floats:
+    """A beat is shared between its two nearest frames, so their centre of mass times it."""
+    before, here, after = reading.beat[:-2], reading.beat[1:-1], reading.beat[2:]
+    mass = before + here + after
+    peaks = (here > before) & (here >= after) & (mass > 0.4)
+    return reading.times[1:-1][peaks] + FRAME_S * (after - before)[peaks] / mass[peaks]
