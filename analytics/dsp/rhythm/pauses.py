@@ -43,10 +43,8 @@ def follow(scene: Scene, pause: Track, state: State) -> None:
 
 
 def _ends_blind_or_empty(scene: Scene) -> bool:
-    return (
-        (scene.notes.reason in ("lead off", "clipping")
-        and not scene.sure[-1:].any())
-        or any(end > scene.end - FRAME_S for _, end in scene.notes.blind)
+    return (scene.notes.reason in ("lead off", "clipping") and not scene.sure[-1:].any()) or any(
+        end > scene.end - FRAME_S for _, end in scene.notes.blind
     )
 
 
