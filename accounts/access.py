@@ -1,0 +1,52 @@
+"""Who is calling, and what they may do."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from uuid import UUID
+
+from django.db.models import Q
+from django.utils import timezone
+
+from accounts.crypto import secret_hash
+from accounts.models import Role, Token, User
+from accounts.tenancy import across_organisations
+
+
+class Right(StrEnum):
+    READ = "read"
+    """Signals, measurements and alarms, by pseudonym."""
+    CARE = "care"
+    """Enrol patients, assign devices, set rules, act on alarms."""
+    ADMINISTER = "administer"
+    """Staff, tokens and the organisation's settings."""
+
+
+RIGHTS: dict[str, set[Right]] = {
+    Role.ADMINISTRATOR: set(Right),
+    Role.CLINICIAN: {Right.READ, Right.CARE},
+    Role.RESEARCHER: {Right.READ},
+}
+
+
+@dataclass(frozen=True)
+class Caller:
+    user: User
+    token: Token | None = None
+
+    @property
+    def organisation_id(self) -> UUID:
+        return self.user.organisation_id
+
+    @property
+    def sees_identity(self) -> bool:
+        return self.user.sees_identity
+
+    def may(self, right: Right) -> bool:
+        return right in RIGHTS[self.user.role]
+
+
+def caller_with_token(secret: str) -> Caller | None:
+    usable = Q(revoked_at=None, user__is_active=True) & (Q(expires_at=None) | Q(expires_at__gt=timezone.now()))
+    with across_organisations("a token says whose it is"):
+        token = Token.objects.select_related("user").filter(usable, secret_hash=secret_hash(secret)).first()
+    return Caller(token.user, token) if token else None

@@ -1,0 +1,1 @@
+"""What every API route shares: authentication, rights, errors, paging and idempotency."""

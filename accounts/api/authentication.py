@@ -1,0 +1,47 @@
+from typing import Any
+
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework import authentication, exceptions
+from rest_framework.request import Request
+
+from accounts.access import Caller, caller_with_token
+from accounts.crypto import bearer_secret
+from accounts.models import User
+from accounts.tenancy import enter_scope
+
+
+class StaffToken(authentication.BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, Caller] | None:
+        header = request.headers.get("Authorization")
+        if header is None:
+            return None
+        caller = caller_with_token(bearer_secret(header))
+        if caller is None:
+            raise exceptions.AuthenticationFailed("This is not a valid staff or integration token.")
+        enter_scope(caller.organisation_id)
+        return caller.user, caller
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class BrowserSession(authentication.SessionAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, Caller] | None:
+        found = super().authenticate(request)
+        return (found[0], Caller(found[0])) if found else None
+
+
+class StaffTokenScheme(OpenApiAuthenticationExtension):
+    target_class = StaffToken
+    name = "staffToken"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer", "description": "A staff or integration token."}
+
+
+class BrowserSessionScheme(OpenApiAuthenticationExtension):
+    target_class = BrowserSession
+    name = "browserSession"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "apiKey", "in": "cookie", "name": "sessionid"}

@@ -1,0 +1,60 @@
+"""Serializer fields that hold the contract's rules for times, numbers and ids."""
+
+import math
+from datetime import UTC, datetime
+from typing import Any
+
+from django.db import models
+from rest_framework import serializers
+
+from accounts.times import iso
+
+EARLIEST, LATEST = datetime(1970, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)
+
+
+class Moment(serializers.DateTimeField):
+    def enforce_timezone(self, value: datetime) -> datetime:
+        if value.tzinfo is None:
+            raise serializers.ValidationError("Give the offset, as in 2027-01-05T09:30:00Z.", "no_offset")
+        if not EARLIEST <= value < LATEST:
+            raise serializers.ValidationError("Give a time from 1970 up to 2200.", "out_of_range")
+        return value.astimezone(UTC)
+
+    def to_representation(self, value: Any) -> str:
+        return iso(value)
+
+
+class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        value = super().to_internal_value(data)
+        if isinstance(data, bool) or not math.isfinite(value):
+            self.fail("invalid")
+        return value
+
+
+class Reference(serializers.PrimaryKeyRelatedField):
+    """An object named by its UUID. Another organisation's does not exist."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, str):
+            self.fail("incorrect_type", data_type=type(data).__name__)
+        return super().to_internal_value(serializers.UUIDField().to_internal_value(data))
+
+
+class ModelSerializer(serializers.ModelSerializer):
+    serializer_related_field = Reference
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        models.DateTimeField: Moment,
+        models.FloatField: Number,
+    }
+
+
+class PeriodQuery(serializers.Serializer):
+    start = Moment(help_text="The period includes its start.")
+    end = Moment(help_text="The period stops short of its end.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "start" in attrs and "end" in attrs and attrs["end"] < attrs["start"]:
+            raise serializers.ValidationError({"end": "The end is before the start."})
+        return attrs

@@ -1,0 +1,52 @@
+"""Repeating a POST with the same Idempotency-Key gives the first answer and changes nothing."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import orjson
+from django.db import transaction
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import exceptions
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.problems import Conflict
+from accounts.crypto import lookup_hashes, seal, secret_hash, unseal
+from accounts.models import RememberedAnswer
+
+LONGEST_KEY = 255
+_HEADER = OpenApiParameter(
+    "Idempotency-Key",
+    {"type": "string", "maxLength": LONGEST_KEY},
+    OpenApiParameter.HEADER,
+    description="For 24 hours, the same request with the same key gets the first answer.",
+)
+
+
+def idempotent(handler: Callable[..., Response]) -> Any:
+    @extend_schema(parameters=[_HEADER])
+    @wraps(handler)
+    def once(view: Any, request: Request, *args: Any, **kwargs: Any) -> Response:
+        key = request.headers.get("Idempotency-Key")
+        if not key:
+            return handler(view, request, *args, **kwargs)
+        if len(key) > LONGEST_KEY:
+            raise exceptions.ValidationError({"Idempotency-Key": f"At most {LONGEST_KEY} characters."})
+        hashes = lookup_hashes(request.path, orjson.dumps(request.data, str, orjson.OPT_SORT_KEYS).decode())
+        with transaction.atomic():
+            # A twin request waits here, on the unique key, until this one has committed.
+            answer, first = RememberedAnswer.objects.get_or_create(
+                user=request.user, key_hash=secret_hash(key), defaults={"request_hash": hashes[0]}
+            )
+            if first:
+                response = handler(view, request, *args, **kwargs)
+                answer.sealed = seal([response.status_code, response.data])
+                answer.save()
+                return response
+        if answer.request_hash not in hashes:
+            raise Conflict({"Idempotency-Key": "This key was used for a different request."})
+        status, data = unseal(answer.sealed)
+        return Response(data, status)
+
+    return once

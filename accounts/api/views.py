@@ -1,0 +1,74 @@
+"""The base of every staff route."""
+
+from typing import Any, cast
+
+from django.db import transaction
+from rest_framework import mixins, permissions, serializers, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts import audit
+from accounts.access import Caller, Right
+from accounts.api.idempotency import idempotent
+
+
+class HasRight(permissions.BasePermission):
+    message = "Your role does not allow this."
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        right = view.read_right if request.method in permissions.SAFE_METHODS else view.write_right
+        return isinstance(request.auth, Caller) and request.auth.may(right)
+
+
+class StaffViewSet(viewsets.GenericViewSet):
+    permission_classes = [HasRight]
+    read_right, write_right = Right.READ, Right.CARE
+    lookup_value_converter = "uuid"
+    ordering = "created_at"
+
+    @property
+    def caller(self) -> Caller:
+        return cast(Caller, self.request.auth)
+
+    def query(self, serializer: type[serializers.Serializer]) -> dict[str, Any]:
+        return self._validated(serializer, self.request.query_params.dict())
+
+    def body(self, serializer: type[serializers.Serializer]) -> dict[str, Any]:
+        return self._validated(serializer, self.request.data)
+
+    def _validated(self, serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
+        given = serializer(data=data, context=self.get_serializer_context())
+        given.is_valid(raise_exception=True)
+        return given.validated_data
+
+    def audit(self, verb: str, row: Any, **detail: Any) -> None:
+        action = f"{row._meta.model_name}.{verb}"
+        audit.record(self.caller, action, patient_id=getattr(row, "patient_id", None), subject=row.pk, **detail)
+
+
+class Reads(mixins.ListModelMixin, mixins.RetrieveModelMixin):
+    pass
+
+
+class Creates(mixins.CreateModelMixin):
+    @idempotent
+    def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return super().create(request, *args, **kwargs)
+
+    @transaction.atomic
+    def perform_create(self: Any, serializer: Any) -> None:
+        self.audit("created", serializer.save())
+
+
+class Updates:
+    """PATCH only: a PUT from an older client would silently reset fields that it does not know."""
+
+    def partial_update(self: Any, request: Request, *args: Any, **kwargs: Any) -> Response:
+        serializer = self.get_serializer(self.get_object(), data=request.data, partial=True)
+        serializer.is_valid(raise_exception=True)
+        self.perform_update(serializer)
+        return Response(serializer.data)
+
+    @transaction.atomic
+    def perform_update(self: Any, serializer: Any) -> None:
+        self.audit("changed", serializer.save(), fields=sorted(serializer.validated_data))

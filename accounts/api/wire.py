@@ -1,0 +1,66 @@
+"""JSON in and out, and paging."""
+
+from typing import Any
+
+import orjson
+from django.utils.functional import Promise
+from rest_framework import exceptions, pagination, parsers, renderers
+from rest_framework.response import Response
+
+from accounts.api.problems import TooLarge
+
+LARGEST_BODY = 1_000_000
+
+
+class JSONParser(parsers.BaseParser):
+    media_type = "application/json"
+
+    def parse(self, stream: Any, media_type: str | None = None, parser_context: Any = None) -> Any:
+        body = stream.read(LARGEST_BODY + 1)
+        if len(body) > LARGEST_BODY:
+            raise TooLarge(f"A request body may hold {LARGEST_BODY:,} bytes at most.")
+        try:
+            return orjson.loads(body)
+        except orjson.JSONDecodeError as error:
+            raise exceptions.ParseError(f"The body is not JSON: {error}") from error
+
+
+class JSONRenderer(renderers.BaseRenderer):
+    media_type = "application/json"
+    format = "json"
+    charset = None
+
+    def render(self, data: Any, accepted_media_type: str | None = None, renderer_context: Any = None) -> bytes:
+        options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_UTC_Z | orjson.OPT_NON_STR_KEYS
+        return b"" if data is None else orjson.dumps(data, _translated, options)
+
+
+def _translated(value: Any) -> str:
+    if isinstance(value, Promise):
+        return str(value)
+    raise TypeError(f"{type(value).__name__} is not JSON")
+
+
+class Pages(pagination.CursorPagination):
+    """Ordered by the view's `ordering`."""
+
+    page_size = 200
+    page_size_query_param = "limit"
+    max_page_size = 1000
+
+    def get_ordering(self, request: Any, queryset: Any, view: Any) -> tuple[str, ...]:
+        return (getattr(view, "ordering", "created_at"), "pk")
+
+    def get_paginated_response(self, data: Any) -> Response:
+        return Response({"results": data, "next": self.get_next_link()})
+
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        link = {"type": "string", "format": "uri", "nullable": True}
+        return {"type": "object", "required": ["results", "next"], "properties": {"results": schema, "next": link}}
+
+
+class OwnPages(Pages):
+    """Describes a list whose view does its own paging."""
+
+    def get_schema_operation_parameters(self, view: Any) -> list[Any]:
+        return []

@@ -1,0 +1,107 @@
+from typing import ClassVar
+from uuid import uuid4
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.tenancy import TenantManager, TenantModel, plain_reference
+from accounts.times import validate_zone
+
+
+class Organisation(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    slug = models.SlugField(unique=True)
+    name = models.CharField(max_length=200)
+    timezone = models.CharField(max_length=64, default="UTC", validators=[validate_zone])
+    methods = models.JSONField(default=dict, blank=True, help_text=_("Published methods to use in place of defaults."))
+    last_patient_number = models.PositiveIntegerField(default=0, editable=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.TextChoices):
+    ADMINISTRATOR = "administrator", _("Administrator")
+    CLINICIAN = "clinician", _("Clinician")
+    RESEARCHER = "researcher", _("Researcher")
+
+
+class UserManager(TenantManager["User"]):
+    def get_by_natural_key(self, email: str) -> "User":
+        return self.get(email=email.lower())
+
+
+class User(AbstractBaseUser, TenantModel):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    email = models.EmailField(unique=True)
+    name = models.CharField(max_length=200, blank=True)
+    role = models.CharField(max_length=16, choices=Role)
+    sees_identity = models.BooleanField(default=False, help_text=_("May see patients' names and other identity."))
+    is_active = models.BooleanField(default=True)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    objects: ClassVar[UserManager] = UserManager()
+    USERNAME_FIELD = EMAIL_FIELD = "email"
+
+    class Meta:
+        base_manager_name = "objects"
+        constraints = [
+            models.CheckConstraint(
+                name="researchers_see_no_identity",
+                condition=~models.Q(role="researcher", sees_identity=True),
+                violation_error_message=_("A researcher cannot see identities."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.email
+
+
+class Token(TenantModel):
+    """Acts as its user. Only a hash of the secret is kept."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100)
+    secret_hash = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    expires_at = models.DateTimeField(null=True, blank=True)
+    revoked_at = models.DateTimeField(null=True, blank=True, editable=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class AuditEntry(TenantModel):
+    """Who did what. It names patients by pseudonym and holds no identity."""
+
+    time = models.DateTimeField(default=timezone.now)
+    user = plain_reference("accounts.User", null=True)
+    action = models.CharField(max_length=64)
+    patient_id = models.UUIDField(null=True)
+    subject = models.CharField(max_length=64, blank=True)
+    detail = models.JSONField(default=dict)
+
+    class Meta:
+        indexes = [models.Index(fields=["organisation", "time"]), models.Index(fields=["patient_id", "time"])]
+
+
+class RememberedAnswer(TenantModel):
+    """The answer to a POST with an Idempotency-Key, encrypted because it may hold identity or a token."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    key_hash = models.CharField(max_length=64)
+    request_hash = models.CharField(max_length=64)
+    sealed = models.TextField()
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_answer_for_a_key", fields=["user", "key_hash"])]
+
+
+class KeyCheck(models.Model):
+    """Something sealed with the installation's key, by which a wrong key is refused at start."""
+
+    sealed = models.TextField()

@@ -1,0 +1,23 @@
+"""Which patients a caller may see. Every route, page and socket asks here."""
+
+from collections.abc import Iterable
+from uuid import UUID
+
+from django.db.models import Q, QuerySet
+
+from accounts.access import Caller
+from accounts.models import Role
+from accounts.patients.models import CareTeam, Patient
+
+
+def visible_patients(caller: Caller) -> QuerySet[Patient]:
+    """A clinician sees their care teams' patients and those with no team."""
+    patients = Patient.objects.filter(erased_at=None)
+    if caller.user.role != Role.CLINICIAN:
+        return patients
+    return patients.filter(Q(care_team=None) | Q(care_team__in=CareTeam.objects.filter(members=caller.user)))
+
+
+def lock_patients(ids: Iterable[UUID]) -> None:
+    """Held by whoever changes a patient's results or alarms, until their transaction ends."""
+    list(Patient.objects.filter(pk__in=ids).order_by("pk").select_for_update(no_key=True).values_list("pk"))

@@ -1,0 +1,34 @@
+"""Changes to patients."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F
+
+from accounts import audit
+from accounts.access import Caller
+from accounts.models import Organisation
+from accounts.patients import identity
+from accounts.patients.models import Patient
+
+
+@transaction.atomic
+def enrol_patient(*, by: Caller, **details: Any) -> Patient:
+    """`details` are fields of the patient and of the identity."""
+    counter = Organisation.objects.filter(pk=by.organisation_id)
+    counter.update(last_patient_number=F("last_patient_number") + 1)
+    who = {name: details.pop(name) for name in identity.FIELDS if name in details}
+    patient = Patient.objects.create(number=counter.values_list("last_patient_number", flat=True).get(), **details)
+    identity.write_identity(patient, who)
+    audit.record(by, "patient.created", patient_id=patient.pk)
+    return patient
+
+
+@transaction.atomic
+def change_patient(*, by: Caller, patient: Patient, **details: Any) -> None:
+    audit.record(by, "patient.changed", patient_id=patient.pk, fields=sorted(details))
+    if who := {name: details.pop(name) for name in identity.FIELDS if name in details}:
+        identity.write_identity(patient, who)
+    for name, value in details.items():
+        setattr(patient, name, value)
+    patient.save(update_fields=list(details))

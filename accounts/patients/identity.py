@@ -1,0 +1,76 @@
+"""The only code that reads or writes who a patient is."""
+
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+
+from accounts import audit
+from accounts.access import Caller
+from accounts.crypto import lookup_hashes, seal, unseal
+from accounts.patients.models import IdentifierHash, Identity, Patient
+
+FIELDS = ("name", "birth_date", "sex", "identifiers", "contacts", "diagnoses")
+
+
+def read_identities(by: Caller, patients: Iterable[UUID]) -> dict[UUID, dict[str, Any]]:
+    """Identities by pseudonym, or none for a caller who may not see them. The look is audited."""
+    if not by.sees_identity:
+        return {}
+    rows = Identity.objects.filter(patient__in=list(patients)).values_list("patient_id", "sealed")
+    found = {patient: unseal(sealed) for patient, sealed in rows}
+    if len(found) == 1:
+        audit.record(by, "identity.viewed", patient_id=next(iter(found)))
+    elif found:
+        audit.record(by, "identity.listed", patients=[str(patient) for patient in found])
+    return found
+
+
+def write_identity(patient: Patient, changes: dict[str, Any]) -> None:
+    stored = Identity.objects.filter(patient=patient).select_for_update().first()
+    identity = (unseal(stored.sealed) if stored else {"identifiers": [], "contacts": [], "diagnoses": []}) | changes
+    Identity(patient=patient, sealed=seal(identity)).save(force_insert=not stored)
+    if "identifiers" in changes:
+        _index_identifiers(patient, changes["identifiers"])
+
+
+def _index_identifiers(patient: Patient, identifiers: list[dict[str, str]]) -> None:
+    owner = str(patient.organisation_id)
+    IdentifierHash.objects.filter(patient=patient).delete()
+    taken = ValidationError({"identifiers": ValidationError("Another patient has this identifier.", "unique")})
+    for system, value in {(item["system"], item["value"]) for item in identifiers}:
+        pair = lookup_hashes(owner, system, value)
+        if IdentifierHash.objects.filter(pair_hash__in=pair).exists():
+            raise taken
+        try:
+            with transaction.atomic():
+                IdentifierHash.objects.create(
+                    patient=patient, pair_hash=pair[0], value_hash=lookup_hashes(owner, value)[0]
+                )
+        except IntegrityError:
+            raise taken from None
+
+
+def with_identifier(by: Caller, value: str, system: str | None = None) -> list[UUID]:
+    if not by.sees_identity:
+        return []
+    owner, rows = str(by.organisation_id), IdentifierHash.objects.values_list("patient_id", flat=True)
+    if system is None:
+        return list(rows.filter(value_hash__in=lookup_hashes(owner, value)))
+    return list(rows.filter(pair_hash__in=lookup_hashes(owner, system, value)))
+
+
+def with_name(by: Caller, text: str) -> list[UUID]:
+    """Names are encrypted, so they are searched in memory, ignoring case and accents."""
+    if not by.sees_identity:
+        return []
+    words, rows = _folded(text).split(), Identity.objects.values_list("patient_id", "sealed")
+    names = ((patient, _folded(unseal(sealed)["name"])) for patient, sealed in rows)
+    return [patient for patient, name in names if all(word in name for word in words)]
+
+
+def _folded(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))

@@ -1,0 +1,61 @@
+from uuid import uuid4
+
+from django.db import models
+from django.utils.timezone import now
+from django.utils.translation import gettext as _
+
+from accounts.tenancy import TenantModel
+from accounts.times import validate_zone
+
+
+class Ward(TenantModel):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    name = models.CharField(max_length=100)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class CareTeam(TenantModel):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    name = models.CharField(max_length=100)
+    members = models.ManyToManyField("accounts.User", related_name="care_teams", blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Patient(TenantModel):
+    """All that the rest of the system knows of a person. The id is the pseudonym."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    number = models.PositiveIntegerField(editable=False, help_text="Short, and unique in the organisation.")
+    timezone = models.CharField(max_length=64, validators=[validate_zone])
+    ward = models.ForeignKey(Ward, models.SET_NULL, null=True, blank=True, related_name="patients")
+    care_team = models.ForeignKey(CareTeam, models.PROTECT, null=True, blank=True, related_name="patients")
+    simulated = models.BooleanField(default=False, help_text="The data is simulated or replayed, not a person's own.")
+    created_at = models.DateTimeField(default=now, editable=False)
+    consented_at = models.DateTimeField(null=True, blank=True)
+    discharged_at = models.DateTimeField(null=True, blank=True, editable=False)
+    erased_at = models.DateTimeField(null=True, blank=True, editable=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_patient_for_a_number", fields=["organisation", "number"])]
+
+    def __str__(self) -> str:
+        return _("Patient %(number)s") % {"number": self.number}
+
+
+class Identity(TenantModel):
+    """Who a patient is, encrypted as one document."""
+
+    patient = models.OneToOneField(Patient, models.CASCADE, primary_key=True, related_name="identity")
+    sealed = models.TextField()
+
+
+class IdentifierHash(TenantModel):
+    """Keyed hashes of a hospital number, which keep it unique and findable without storing it."""
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="+")
+    pair_hash = models.CharField(max_length=64, unique=True)
+    value_hash = models.CharField(max_length=64, db_index=True)

@@ -1,0 +1,38 @@
+"""Changes to staff and their tokens."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import audit
+from accounts.access import Caller
+from accounts.crypto import new_secret, secret_hash
+from accounts.models import Role, Token, User
+
+
+@transaction.atomic
+def add_user(
+    *, by: Caller | None, email: str, role: str, password: str | None, name: str = "", sees_identity: bool | None = None
+) -> User:
+    sees_identity = role != Role.RESEARCHER if sees_identity is None else sees_identity
+    user = User(email=email.lower(), role=role, name=name, sees_identity=sees_identity)
+    user.set_password(password)
+    user.save()
+    audit.record(by, "user.created", subject=user.pk, role=role)
+    return user
+
+
+@transaction.atomic
+def issue_token(*, by: Caller | None, user: User, name: str, expires_at: datetime | None = None) -> tuple[Token, str]:
+    """The token and its secret, which cannot be had again."""
+    secret = new_secret("wl")
+    token = Token.objects.create(user=user, name=name, secret_hash=secret_hash(secret), expires_at=expires_at)
+    audit.record(by, "token.issued", subject=token.pk)
+    return token, secret
+
+
+@transaction.atomic
+def revoke_token(*, by: Caller | None, token: Token) -> None:
+    Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
+    audit.record(by, "token.revoked", subject=token.pk)

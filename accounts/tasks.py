@@ -1,0 +1,18 @@
+from datetime import timedelta
+
+from celery import shared_task
+from django.contrib.sessions.models import Session
+from django.utils import timezone
+
+from accounts.models import RememberedAnswer
+from accounts.tenancy import across_organisations
+
+ANSWERS_KEPT = timedelta(hours=24)
+
+
+@shared_task(every_s=3600)
+def forget_expired() -> None:
+    now = timezone.now()
+    Session.objects.filter(expire_date__lt=now).delete()
+    with across_organisations("expiry"):
+        RememberedAnswer.objects.filter(created_at__lt=now - ANSWERS_KEPT).delete()
