@@ -1,0 +1,64 @@
+"""Changes to devices and to who wears them."""
+
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+from accounts import audit
+from accounts.access import Caller
+from accounts.crypto import new_secret, secret_hash
+from accounts.patients.models import Patient
+from devices.exclusive import ONE_DEVICE, ONE_PATIENT
+from devices.models import Assignment, Device, DeviceType
+from devices.recordings.attribution import release_held
+
+
+@transaction.atomic
+def register_device(*, by: Caller | None, type: DeviceType, hardware_id: str) -> tuple[Device, str]:
+    """The device and its token, which cannot be had again."""
+    secret = new_secret("wld")
+    try:
+        with transaction.atomic():
+            device = Device.objects.create(type=type, hardware_id=hardware_id, secret_hash=secret_hash(secret))
+    except IntegrityError:
+        raise ValidationError({"hardware_id": "Another device has this hardware id."}) from None
+    audit.record(by, "device.created", subject=device.pk)
+    return device, secret
+
+
+def lock_device(device: Device) -> None:
+    """Uploads take the same lock, so none is filed under an assignment that is being changed."""
+    Device.objects.select_for_update(no_key=True).get(pk=device.pk)
+
+
+@transaction.atomic
+def assign(
+    *, by: Caller | None, patient: Patient, device: Device, start: datetime | None = None, end: datetime | None = None
+) -> Assignment:
+    lock_device(device)
+    assignment = Assignment(
+        patient=patient, device=device, device_type_id=device.type_id, start=start or timezone.now(), end=end
+    )
+    save_assignment(assignment)
+    audit.record(by, "assignment.created", patient_id=patient.pk, subject=assignment.pk)
+    return assignment
+
+
+def save_assignment(assignment: Assignment) -> None:
+    """Saves it, and gives its patient the held batches that it now covers. The device must be locked."""
+    if assignment.end and assignment.end < assignment.start:
+        raise ValidationError({"end": "The end is before the start."})
+    try:
+        with transaction.atomic():
+            assignment.save()
+    except IntegrityError as error:
+        if ONE_PATIENT in str(error):
+            raise ValidationError({"device": "This device is already assigned for part of that time."}) from None
+        if ONE_DEVICE in str(error):
+            raise ValidationError(
+                {"patient": "This patient has a device of this type for part of that time."}
+            ) from None
+        raise
+    release_held(assignment.device_id, assignment.start, assignment.end, assignment.patient_id)

@@ -1,0 +1,167 @@
+"""Stores checked batches: finds whose each is, tells retries from new ones, and commits."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import NamedTuple, Self
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import bulk
+from accounts.times import moment
+from devices.codecs import blocks
+from devices.models import Assignment, Contact, Device
+from devices.recordings.filing import Filing, file_batches
+from devices.recordings.models import Receipt, Turn
+
+CLOCK_TOLERANCE_S = 120
+EARLIEST = 946_684_800
+"""The year 2000. An earlier time comes from a clock that was never set."""
+LIVE_WITHIN = timedelta(seconds=120)
+
+
+@dataclass(slots=True)
+class Offered:
+    """One batch of a delivery. `status` ends as stored, duplicate or rejected."""
+
+    uid: UUID | None
+    start: float = 0
+    end: float = 0
+    latest: float = 0
+    block: bytes = b""
+    fingerprint: int = 0
+    status: str = ""
+    code: str | None = None
+    error: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, uid: UUID, content: blocks.Content) -> Self:
+        end = content.end
+        latest = max([end, *(value.time for value in content.values)])
+        return cls(uid, content.start, end, latest, blocks.pack(content), blocks.fingerprint(content))
+
+    def reject(self, code: str, error: str) -> Self:
+        self.status, self.code, self.error = "rejected", code, error
+        return self
+
+
+@dataclass(slots=True)
+class Delivery:
+    """What one device sent at once. `store` fills in `committed` and `recording`."""
+
+    organisation_id: UUID
+    device_id: UUID
+    batches: list[Offered]
+    clock_offset_s: float | None = None
+    committed: bool = False
+    recording: bool = False
+
+
+class Wearing(NamedTuple):
+    patient_id: UUID
+    start: datetime
+    end: datetime | None
+    erased_at: datetime | None
+
+    def covers(self, time: datetime) -> bool:
+        # Batch times are kept to the millisecond, so the assignment's start is too.
+        return moment(self.start.timestamp() - 0.0005) <= time and (self.end is None or time < self.end)
+
+
+@transaction.atomic
+def store(deliveries: Sequence[Delivery], *, wait: bool = True) -> None:
+    """Commits many deliveries at once. Without `wait`, one whose device is locked is left uncommitted."""
+    now = timezone.now()
+    devices = Device.objects.filter(pk__in={d.device_id for d in deliveries}).order_by("pk")
+    locked = devices.select_for_update(no_key=True, skip_locked=not wait, of=["self"])
+    contacts = {
+        row[0]: row[1:] for row in locked.values_list("pk", "contact__newest_data_at", "contact__clock_offset_s")
+    }
+    deliveries = [d for d in deliveries if d.device_id in contacts]
+    wearings, receipts = _wearings(list(contacts)), _receipts(deliveries)
+    filings, new_receipts, new_contacts = [], [], {}
+    for delivery in deliveries:
+        owner, device = delivery.organisation_id, delivery.device_id
+        newest, offset = contacts[device]
+        for batch in sorted((b for b in delivery.batches if not b.status), key=lambda b: b.start):
+            filing = _judge(delivery, batch, receipts.get((device, batch.uid)), wearings[device], newest, now)
+            if filing:
+                filings.append(filing)
+                receipts[device, batch.uid] = batch.fingerprint
+                new_receipts.append((owner, device, batch.uid, batch.fingerprint, filing.start))
+                newest = max(newest or filing.end, filing.end)
+        offset = offset if delivery.clock_offset_s is None else delivery.clock_offset_s
+        contacts[device], new_contacts[device] = (newest, offset), (owner, device, now, newest, offset)
+        delivery.recording = any(w.covers(now) and not w.erased_at for w in wearings[device])
+        delivery.committed = True
+    bulk.insert(Receipt, ("device_id", "uid", "fingerprint", "start"), new_receipts)
+    file_batches(filings)
+    columns = ("device_id", "last_at", "newest_data_at", "clock_offset_s")
+    bulk.insert(Contact, columns, list(new_contacts.values()), replace=True)
+
+
+def _judge(
+    delivery: Delivery,
+    batch: Offered,
+    known: int | None,
+    wearings: list[Wearing],
+    newest: datetime | None,
+    now: datetime,
+) -> Filing | None:
+    if known is not None:
+        batch.status = "duplicate"
+        if known != batch.fingerprint:
+            batch.reject("conflict", "a batch with this id and other content is already stored")
+        return None
+    if fault := _clock_fault(delivery, batch, now.timestamp()):
+        batch.reject("clock", f"{fault}; correct the clock from server_time and send it again")
+        return None
+    start, end = moment(batch.start), moment(batch.end)
+    wearing = next((w for w in wearings if w.covers(start)), None)
+    if wearing and wearing.erased_at:
+        batch.reject("erased", "this patient's data has been erased")
+        return None
+    if wearing is None:
+        batch.warnings.append("no assignment covers this batch; it is kept for staff to attribute")
+    batch.status = "stored"
+    in_order = newest is None or end > newest
+    turn = (
+        Turn.LIVE
+        if now.timestamp() - batch.latest < LIVE_WITHIN.seconds
+        else Turn.CATCH_UP
+        if in_order
+        else Turn.BACKFILL
+    )
+    patient_id = wearing.patient_id if wearing else None
+    assert batch.uid is not None
+    return Filing(
+        delivery.organisation_id, delivery.device_id, batch.uid, start, end, now, batch.block, patient_id, turn
+    )
+
+
+def _clock_fault(delivery: Delivery, batch: Offered, now: float) -> str:
+    if abs(delivery.clock_offset_s or 0) > CLOCK_TOLERANCE_S:
+        return f"sent_at is {delivery.clock_offset_s:+.0f} s from the server's time"
+    if batch.latest - now > CLOCK_TOLERANCE_S:
+        return f"the batch lies {batch.latest - now:.0f} s in the future"
+    return "the batch starts before the year 2000" if batch.start < EARLIEST else ""
+
+
+def _wearings(device_ids: list[UUID]) -> dict[UUID, list[Wearing]]:
+    rows = Assignment.objects.filter(device_id__in=device_ids)
+    found = defaultdict(list)
+    for device_id, *wearing in rows.values_list("device_id", "patient_id", "start", "end", "patient__erased_at"):
+        found[device_id].append(Wearing._make(wearing))
+    return found
+
+
+def _receipts(deliveries: Sequence[Delivery]) -> dict[tuple[UUID, UUID | None], int]:
+    rows = Receipt.objects.filter(
+        device_id__in={d.device_id for d in deliveries},
+        uid__in=[b.uid for d in deliveries for b in d.batches if not b.status],
+    )
+    return {(device, uid): mark for device, uid, mark in rows.values_list("device_id", "uid", "fingerprint")}

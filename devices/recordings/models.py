@@ -1,0 +1,75 @@
+from django.db import models
+
+from accounts.tenancy import BulkTenantModel, plain_reference
+from devices.codecs.blocks import Content, unpack
+
+LONGEST_BATCH_S = 3600
+
+
+class Receipt(BulkTenantModel):
+    """Proof that a batch was stored. Batch ids live here: a table partitioned by time cannot keep them unique."""
+
+    pk = models.CompositePrimaryKey("device_id", "uid")
+    device = plain_reference("devices.Device")
+    uid = models.UUIDField()
+    fingerprint = models.BigIntegerField()
+    start = models.DateTimeField()
+
+
+class StoredBatch(BulkTenantModel):
+    device = plain_reference("devices.Device")
+    uid = models.UUIDField()
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    received_at = models.DateTimeField()
+    block = models.BinaryField()
+
+    class Meta:
+        abstract = True
+
+    def content(self) -> Content:
+        return unpack(self.block, self.start.timestamp())
+
+
+class Batch(StoredBatch):
+    """A batch under its patient's pseudonym. Rows are inserted and deleted, never updated."""
+
+    pk = models.CompositePrimaryKey("patient_id", "start", "uid", "device_id")
+    patient = plain_reference("patients.Patient")
+
+
+class HeldBatch(StoredBatch):
+    """A batch that no assignment covers, kept for staff to attribute."""
+
+    pk = models.CompositePrimaryKey("device_id", "start", "uid")
+
+
+class Turn(models.IntegerChoices):
+    """When a waiting batch is analysed."""
+
+    LIVE = 0
+    CATCH_UP = 1
+    """Old, but in order: it goes before its device's live batches, so that the stream stays in order."""
+    BACKFILL = 2
+    QUIET = 3
+    """Imported or analysed anew: it raises no alarm and is never pushed."""
+    SET_ASIDE = 9
+    """It made the analyser fail."""
+
+
+class Waiting(BulkTenantModel):
+    """The queue of batches to analyse. A row goes in the transaction that stores its results."""
+
+    patient = plain_reference("patients.Patient")
+    device = plain_reference("devices.Device")
+    uid = models.UUIDField()
+    start = models.DateTimeField()
+    received_at = models.DateTimeField()
+    turn = models.SmallIntegerField(choices=Turn)
+    error = models.TextField(db_default="")
+
+    class Meta:
+        indexes = [
+            models.Index(name="waiting_live", fields=["id"], condition=models.Q(turn=0)),
+            models.Index(name="waiting_by_patient", fields=["turn", "patient", "start"]),
+        ]

@@ -1,0 +1,131 @@
+"""The upload route with no framework around it: requests in, answers out, many at once."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+from uuid import UUID
+
+import orjson
+
+from accounts.api.problems import problem
+from accounts.crypto import bearer_secret, secret_hash
+from accounts.tenancy import across_organisations, scoped
+from accounts.times import iso
+from devices.models import Device, Variable
+from devices.recordings import wire
+from devices.recordings.intake import Delivery, Offered, store
+
+LARGEST_BODY = 8 * 1024 * 1024
+MOST_BATCHES = 360
+MOST_SAMPLES = 30_000_000
+"""In one request, after decoding."""
+
+
+class Upload(NamedTuple):
+    authorization: str
+    content_type: str
+    body: bytes
+    arrived: float
+
+
+@dataclass(slots=True)
+class Answer:
+    status: int
+    document: dict[str, Any]
+    retry_after_s: int | None = None
+
+    @property
+    def headers(self) -> dict[str, str]:
+        headers = {"Content-Type": "application/json" if self.status == 200 else "application/problem+json"}
+        if self.status == 401:
+            headers["WWW-Authenticate"] = "Bearer"
+        if self.retry_after_s:
+            headers["Retry-After"] = str(self.retry_after_s)
+        return headers
+
+    @property
+    def body(self) -> bytes:
+        return orjson.dumps(self.document | {"server_time": iso(time.time())})
+
+
+def refusal(status: int, code: str, detail: str, retry_after_s: int | None = None) -> Answer:
+    return Answer(status, problem(status, code, detail), retry_after_s)
+
+
+TOO_LARGE = refusal(413, "too_large", f"A request holds {MOST_BATCHES} batches or 8 MB at most; split it.")
+UNAVAILABLE = refusal(503, "unavailable", "The batches could not be stored now. Keep them and send them again.", 5)
+LOCKED = refusal(503, "busy", "This device's data is being changed. Send the batches again.", 1)
+UNKNOWN_TOKEN = refusal(
+    401, "not_authenticated", "This is not a valid device token. Keep the batches, and enrol again."
+)
+
+
+@across_organisations("a device's token says whose it is, and uploads are committed together")
+def answer_uploads(uploads: Sequence[Upload], *, wait: bool = True) -> list[Answer]:
+    """One answer for each upload. All that is answered `stored` is committed before this returns."""
+    hashes = [secret_hash(bearer_secret(upload.authorization)) for upload in uploads]
+    known = Device.objects.filter(secret_hash__in=hashes).values_list("secret_hash", "organisation_id", "pk")
+    devices = {row[0]: row[1:] for row in known}
+    read = [
+        _read(upload, *devices[h]) if h in devices else UNKNOWN_TOKEN for upload, h in zip(uploads, hashes, strict=True)
+    ]
+    if deliveries := [item for item in read if isinstance(item, Delivery)]:
+        store(deliveries, wait=wait)
+    return [_answer(item) if isinstance(item, Delivery) else item for item in read]
+
+
+def _read(upload: Upload, organisation_id: UUID, device_id: UUID) -> Delivery | Answer:
+    try:
+        document = orjson.loads(upload.body)
+    except orjson.JSONDecodeError as error:
+        return refusal(400, "parse_error", f"The body is not JSON: {error}")
+    if not isinstance(document, dict) or not isinstance(document.get("batches"), list):
+        return refusal(400, "invalid", "batches: The body must be an object with a list of batches.")
+    if len(document["batches"]) > MOST_BATCHES:
+        return TOO_LARGE
+    delivery = Delivery(organisation_id, device_id, [])
+    if document.get("sent_at") is not None:
+        try:
+            delivery.clock_offset_s = wire.read_time(document["sent_at"], "sent_at") - upload.arrived
+        except wire.Rejected as error:
+            return refusal(400, "invalid", str(error))
+    return delivery if _read_batches(document["batches"], delivery) else TOO_LARGE
+
+
+def _read_batches(batches: list[Any], delivery: Delivery) -> bool:
+    """False if they expand to more than a request may hold."""
+    samples, configured = 0, None
+    for batch in batches:
+        uid = None
+        try:
+            uid = wire.read_id(batch)
+            content = wire.read_content(batch)
+        except wire.Rejected as error:
+            delivery.batches.append(Offered(uid).reject(error.code, str(error)))
+            samples += wire.MOST_SAMPLES if error.code == "too_large" else 0
+        else:
+            delivery.batches.append(offered := Offered.of(uid, content))
+            samples += sum(len(channel.samples) for channel in content.channels)
+            if content.values:
+                configured = configured or _variables(delivery.organisation_id)
+                unknown = sorted({value.variable for value in content.values} - configured)
+                offered.warnings += [f"the variable {name} is not configured; its values are kept" for name in unknown]
+        if samples > MOST_SAMPLES:
+            return False
+    return True
+
+
+def _variables(organisation_id: UUID) -> set[str]:
+    with scoped(organisation_id):
+        return set(Variable.objects.values_list("name", flat=True))
+
+
+def _answer(delivery: Delivery) -> Answer:
+    if not delivery.committed:
+        return LOCKED
+    results = [
+        {"id": b.uid, "status": b.status, "code": b.code, "error": b.error, "warnings": b.warnings}
+        for b in delivery.batches
+    ]
+    return Answer(200, {"results": results, "recording": delivery.recording})

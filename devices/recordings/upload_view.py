@@ -1,0 +1,103 @@
+"""The upload route's place in the OpenAPI document, and its way in under WSGI. `upload_lane` serves it under ASGI."""
+
+import time
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from drf_spectacular.utils import extend_schema
+from rest_framework import authentication, serializers
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from devices.codecs.encodings import ENCODINGS
+from devices.codecs.signal import KINDS
+from devices.recordings import upload, wire
+
+
+class ChannelSerializer(serializers.Serializer):
+    name = serializers.CharField(max_length=100)
+    kind = serializers.ChoiceField(KINDS, help_text="The samples of `rr` are beat-to-beat intervals in ms.")
+    rate_hz = serializers.FloatField(min_value=wire.LOWEST_RATE_HZ, max_value=wire.HIGHEST_RATE_HZ)
+    unit = serializers.CharField(max_length=100, required=False)
+    gain = serializers.FloatField(default=1, help_text="A physical value is (sample - baseline) × gain.")
+    baseline = serializers.FloatField(default=0)
+    encoding = serializers.ChoiceField(list(ENCODINGS))
+    axis = serializers.ChoiceField(["x", "y", "z"], required=False)
+    placement = serializers.CharField(max_length=100, required=False)
+    start = serializers.DateTimeField(required=False, help_text="If it differs from the batch's.")
+    first_sample = serializers.IntegerField(min_value=0, required=False, help_text="A running count of samples.")
+    missing = serializers.ListField(
+        child=serializers.ListField(child=serializers.IntegerField(min_value=0), min_length=2, max_length=2),
+        required=False,
+        help_text="Index ranges [first, past last] of samples that were lost.",
+    )
+    times = serializers.CharField(required=False, help_text="Microsecond offsets of irregular samples, like `data`.")
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        # Serializers have attributes of these names.
+        return super().get_fields() | {
+            "data": serializers.CharField(help_text="The encoded samples, in base64."),
+            "source": serializers.CharField(max_length=100, required=False, help_text="The sensor's hardware id."),
+        }
+
+
+class ValueSerializer(serializers.Serializer):
+    variable = serializers.CharField(max_length=64)
+    time = serializers.DateTimeField(required=False, help_text="By default the batch's start.")
+    value = serializers.FloatField(allow_null=True)
+    reliable = serializers.BooleanField(default=True)
+
+
+class BatchSerializer(serializers.Serializer):
+    id = serializers.UUIDField(help_text="Made on the device, and the same in every retry.")
+    start = serializers.DateTimeField()
+    channels = serializers.ListField(child=ChannelSerializer(), max_length=wire.MOST_CHANNELS, required=False)
+    values = serializers.ListField(child=ValueSerializer(), max_length=wire.MOST_VALUES, required=False)
+
+
+class UploadSerializer(serializers.Serializer):
+    batches = serializers.ListField(child=BatchSerializer(), max_length=upload.MOST_BATCHES)
+    sent_at = serializers.DateTimeField(required=False, help_text="The device's clock, to be checked.")
+
+
+class BatchResultSerializer(serializers.Serializer):
+    id = serializers.UUIDField(allow_null=True)
+    status = serializers.ChoiceField(["stored", "duplicate", "rejected"])
+    code = serializers.CharField(allow_null=True, help_text="invalid, corrupt, too_large, conflict, clock or erased.")
+    error = serializers.CharField(allow_null=True)
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
+class UploadAnswerSerializer(serializers.Serializer):
+    results = BatchResultSerializer(many=True)
+    recording = serializers.BooleanField(help_text="Whether the device is assigned to a patient now.")
+    server_time = serializers.DateTimeField()
+
+
+class DeviceToken(authentication.BaseAuthentication):
+    """Declares the scheme; `answer_uploads` checks the tokens of many requests at once."""
+
+    def authenticate(self, request: Request) -> None:
+        return None
+
+
+class DeviceTokenScheme(OpenApiAuthenticationExtension):
+    target_class = DeviceToken
+    name = "deviceToken"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer", "description": "A device's token."}
+
+
+class UploadView(APIView):
+    authentication_classes = [DeviceToken]
+    permission_classes = []
+
+    @extend_schema(operation_id="upload_batches", request=UploadSerializer, responses=UploadAnswerSerializer)
+    def post(self, request: Request) -> HttpResponse:
+        """Upload batches. `stored` and `duplicate` both mean that the batch is committed and may be deleted."""
+        body = request._request.read(upload.LARGEST_BODY + 1)
+        given = upload.Upload(request.headers.get("Authorization", ""), request.content_type, body, time.time())
+        answer = upload.TOO_LARGE if len(body) > upload.LARGEST_BODY else upload.answer_uploads([given])[0]
+        return HttpResponse(answer.body, status=answer.status, headers=answer.headers)

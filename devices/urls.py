@@ -1,0 +1,14 @@
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from devices import api as fleet
+from devices.recordings import api as recordings
+from devices.recordings.upload_view import UploadView
+
+router = SimpleRouter(use_regex_path=False)
+router.register("device-types", fleet.DeviceTypeViewSet)
+router.register("variables", fleet.VariableViewSet)
+router.register("devices", fleet.DeviceViewSet)
+router.register("held-batches", recordings.HeldViewSet, "held")
+router.register("patients", recordings.WaveformRoutes, "patient-signals")
+api = [*router.urls, path("ingest/batches/", UploadView.as_view(), name="upload")]
