@@ -6,7 +6,7 @@ from typing import Self
 from analytics.dsp.results import Findings
 from analytics.dsp.stage import Stage, State, Window
 from analytics.dsp.stages import STAGES, over_periods
-from analytics.dsp.state import dump_state, load_state
+from analytics.dsp.state import StateError, dump_state, load_state
 from analytics.dsp.windows import Cutter, leading
 from devices.codecs.signal import Signal
 
@@ -26,11 +26,14 @@ class Analyser:
 
     @classmethod
     def load(cls, data: bytes, methods: Mapping[str, str] | None = None) -> Self:
-        """Resume from `save`. Raises `StateError` for state of another version."""
-        return cls(methods, load_state(data))
+        """Resume from `save`. Raises `StateError` for state of another version, or made by other methods."""
+        state = load_state(data)
+        if state.pop("methods", {}) != dict(methods or {}):
+            raise StateError("the analyser state was made by other methods")
+        return cls(methods, state)
 
     def save(self) -> bytes:
-        return dump_state(self.state)
+        return dump_state(self.state | {"methods": dict(self.methods)})
 
     def push(self, signals: Sequence[Signal], start: float | None = None) -> Findings:
         """Analyse one batch, whose own `start` names its window if it is 10 s long."""

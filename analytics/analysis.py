@@ -1,0 +1,153 @@
+"""Analyses claimed batches and stores the results, in the caller's transaction."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db import Error as DatabaseError
+
+from accounts import bulk
+from accounts.models import Organisation
+from analytics import dsp, late, latest
+from analytics.beats import BeatRow, beat_rows, save_beats
+from analytics.changes import Changes, Revised
+from analytics.dsp.state import StateError
+from analytics.dsp.windows import JOIN_S
+from analytics.episodes import Report, merge_episodes
+from analytics.feeds import Claimed, Feed, feeds_of
+from analytics.models import Stream
+from analytics.periods import mark_stale
+from analytics.readings import reading_values
+from analytics.values import Value, save_values
+from devices.codecs.blocks import Reading, unpack
+from devices.models import Device
+from devices.recordings.models import Turn
+
+logger = logging.getLogger(__name__)
+_STREAM_COLUMNS = ("id", "patient_id", "device_id", "sensor", "kind", "head", "state")
+
+
+class BatchFailed(Exception):
+    """The cause is chained. The transaction must be rolled back."""
+
+    def __init__(self, batches: Sequence[Claimed]) -> None:
+        self.batches = batches
+
+
+@contextmanager
+def _blaming(batches: Sequence[Claimed]) -> Iterator[None]:
+    try:
+        yield
+    except DatabaseError:
+        raise
+    except Exception as error:
+        raise BatchFailed(batches) from error
+
+
+class StreamKey(NamedTuple):
+    patient_id: UUID
+    device_id: UUID
+    sensor: str
+    kind: str
+
+
+@dataclass(slots=True)
+class Results:
+    values: list[Value] = field(default_factory=list)
+    beats: list[BeatRow] = field(default_factory=list)
+    episodes: list[Report] = field(default_factory=list)
+    revised: list[Revised] = field(default_factory=list)
+
+    def add(self, stream: Stream, findings: dsp.Findings, received_at: datetime) -> None:
+        owner, patient = stream.organisation_id, stream.patient_id
+        self.values += [Value.of(owner, patient, m, stream.pk, received_at) for m in findings.measurements]
+        self.beats += [row for beats in findings.beats for row in beat_rows(stream, beats)]
+        self.episodes += [Report(stream, episode, received_at) for episode in findings.episodes]
+
+
+def analyse_batches(batches: Sequence[Claimed]) -> Changes:
+    """The batches' patients must be locked. Quiet batches must not be mixed with others."""
+    methods = dict(
+        Organisation.objects.filter(pk__in={b.organisation_id for b in batches}).values_list("pk", "methods")
+    )
+    placements = _placements(batches)
+    feeds, readings = _split(batches, placements)
+    streams = _streams({key: found[0][0].organisation_id for key, found in (*feeds.items(), *readings.items())})
+    results = Results(reading_values([(streams[key], *pair) for key, found in readings.items() for pair in found]))
+    for key, found in feeds.items():
+        stream = streams[key]
+        _analyse_stream(stream, found, methods[stream.organisation_id], placements.get(key.device_id, ""), results)
+    rows = [[streams[key].organisation_id, *(getattr(streams[key], name) for name in _STREAM_COLUMNS)] for key in feeds]
+    bulk.insert(Stream, _STREAM_COLUMNS, rows, replace=True)
+    save_values(results.values)
+    save_beats(results.beats)
+    episodes = merge_episodes(results.episodes)
+    mark_stale(results.values, results.revised)
+    current = latest.advance(results.values)
+    return Changes() if batches[0].turn == Turn.QUIET else Changes(results.values, current, episodes, results.revised)
+
+
+def _placements(batches: Sequence[Claimed]) -> dict[UUID, str]:
+    worn = Device.objects.filter(pk__in={batch.device_id for batch in batches}).exclude(type__placement="")
+    return dict(worn.values_list("pk", "type__placement"))
+
+
+def _split(
+    batches: Sequence[Claimed], placements: Mapping[UUID, str]
+) -> tuple[dict[StreamKey, list[tuple[Claimed, Feed]]], dict[StreamKey, list[tuple[Claimed, list[Reading]]]]]:
+    feeds, readings = defaultdict(list), defaultdict(list)
+    for batch in sorted(batches, key=lambda b: (b.start, b.id)):
+        with _blaming([batch]):
+            content = unpack(batch.block, batch.start.timestamp())
+            for feed in feeds_of(content, placements.get(batch.device_id, "")):
+                feeds[StreamKey(batch.patient_id, batch.device_id, feed.sensor, feed.kind)].append((batch, feed))
+        if content.values:
+            readings[StreamKey(batch.patient_id, batch.device_id, "", "device")].append((batch, content.values))
+    return feeds, readings
+
+
+def _streams(owners: Mapping[StreamKey, UUID]) -> dict[StreamKey, Stream]:
+    stored = Stream.objects.filter(patient_id__in={key.patient_id for key in owners})
+    streams = {StreamKey(s.patient_id, s.device_id, s.sensor, s.kind): s for s in stored}
+    new = {key: Stream(organisation_id=owner, **key._asdict()) for key, owner in owners.items() if key not in streams}
+    Stream.objects.bulk_create(new.values())
+    return streams | new
+
+
+def _analyse_stream(
+    stream: Stream, found: list[tuple[Claimed, Feed]], methods: Mapping[str, str], placement: str, results: Results
+) -> None:
+    behind = [pair for pair in found if stream.head is not None and pair[1].end <= stream.head + JOIN_S]
+    ahead = [pair for pair in found if stream.head is None or pair[1].end > stream.head + JOIN_S]
+    analyser = None
+    for start, end in late.late_periods([feed for _, feed in behind]) if behind else ():
+        batches = [batch for batch, feed in behind if start <= feed.start <= end]
+        with _blaming(batches):
+            redone = late.redo(stream, start, end, methods, placement)
+        late.clear_results(stream, redone.start, redone.end, dsp.Beats.join(redone.findings.beats))
+        redone.findings.beats = []
+        results.add(stream, redone.findings, max(batch.received_at for batch in batches))
+        results.revised.append(Revised(stream.organisation_id, stream.patient_id, redone.start, redone.end))
+        analyser = redone.analyser or analyser
+    for batch, feed in ahead:
+        with _blaming([batch]):
+            analyser = analyser or _resume(stream, methods, placement)
+            results.add(stream, analyser.push(feed.signals, feed.start), batch.received_at)
+        stream.head = max(stream.head or feed.end, feed.end)
+    if analyser:
+        stream.state = analyser.save()
+
+
+def _resume(stream: Stream, methods: Mapping[str, str], placement: str) -> dsp.Analyser:
+    if stream.head is None:
+        return dsp.Analyser(methods)
+    try:
+        return dsp.Analyser.load(bytes(stream.state), methods)
+    except StateError:
+        logger.info("Rebuilding the state of stream %s from its batches", stream.pk)
+    return late.redo(stream, stream.head, stream.head, methods, placement).analyser or dsp.Analyser(methods)

@@ -1,0 +1,1 @@
+"""Routes for what has been measured."""

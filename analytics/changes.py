@@ -1,0 +1,29 @@
+"""What a round of analysis changed, for alarms and live events to act on."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from uuid import UUID
+
+from analytics.models import Episode
+from analytics.values import Value
+
+
+class Revised(NamedTuple):
+    """A period of a patient's past whose results were replaced or taken away."""
+
+    organisation_id: UUID
+    patient_id: UUID
+    start: float
+    end: float
+
+
+@dataclass(slots=True)
+class Changes:
+    """Imports are in none of these: they raise no alarm and never look live."""
+
+    values: list[Value] = field(default_factory=list)
+    """New or revised, from every source."""
+    current: list[Value] = field(default_factory=list)
+    """Those of `values` that became their patient's current one, oldest first."""
+    episodes: list[Episode] = field(default_factory=list)
+    revised: list[Revised] = field(default_factory=list)

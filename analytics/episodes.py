@@ -1,0 +1,120 @@
+"""Stored rhythm episodes. One stream's episodes of one kind never overlap: those that meet are one."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+from uuid import UUID, uuid4
+
+from django.db.models import QuerySet
+
+from accounts import bulk
+from accounts.times import moment
+from analytics import dsp
+from analytics.models import Episode, Stream
+
+MEET_WITHIN = timedelta(seconds=0.5)
+_COLUMNS = (
+    "id",
+    "patient_id",
+    "stream",
+    "kind",
+    "start",
+    "end",
+    "open",
+    "min_rate",
+    "mean_rate",
+    "max_rate",
+    "received_at",
+)
+
+
+class Report(NamedTuple):
+    stream: Stream
+    episode: dsp.Episode
+    received_at: datetime
+
+
+def episodes_in(patient_id: UUID, start: float, end: float) -> QuerySet[Episode]:
+    return Episode.objects.filter(patient_id=patient_id, end__gt=moment(start), start__lt=moment(end)).order_by("start")
+
+
+def as_found(episodes: Iterable[Episode]) -> list[dsp.Episode]:
+    return [
+        dsp.Episode(e.kind, e.start.timestamp(), e.end.timestamp(), e.open, e.min_rate, e.mean_rate, e.max_rate)
+        for e in episodes
+    ]
+
+
+def merge_episodes(reports: Sequence[Report]) -> list[Episode]:
+    """Stores what the analyser reported, extending the episodes that it continues. Gives the rows as they now are."""
+    if not reports:
+        return []
+    earliest = moment(min(report.episode.start for report in reports)) - MEET_WITHIN
+    stored: dict[tuple[int, str], list[Episode]] = {}
+    for row in Episode.objects.filter(patient_id__in={r.stream.patient_id for r in reports}, end__gte=earliest):
+        stored.setdefault((row.stream, row.kind), []).append(row)
+    changed, absorbed = {}, []
+    for report in reports:
+        row, peers = _row(report), stored.setdefault((report.stream.pk, report.episode.kind), [])
+        # A beat can end one pause and begin the next, and they are still two.
+        slack = -MEET_WITHIN if row.kind == "pause" else MEET_WITHIN
+        met = sorted(
+            (p for p in peers if p.start - slack <= row.end and row.start <= p.end + slack), key=lambda p: p.start
+        )
+        for peer in met:
+            _absorb(row, peer)
+            peers.remove(peer)
+            changed.pop(peer.pk, None)
+        if met:
+            row.pk, row.received_at = met[0].pk, met[0].received_at
+            absorbed += [peer.pk for peer in met[1:]]
+        peers.append(row)
+        changed[row.pk] = row
+    Episode.objects.filter(pk__in=absorbed).delete()
+    rows = [[row.organisation_id, *(getattr(row, name) for name in _COLUMNS)] for row in changed.values()]
+    bulk.insert(Episode, _COLUMNS, rows, replace=True)
+    return list(changed.values())
+
+
+def clear_episodes(stream: Stream, start: float, end: float) -> None:
+    """Cuts a period out of the stream's episodes."""
+    first, last = moment(start), moment(end)
+    for row in episodes_in(stream.patient_id, start, end).filter(stream=stream.pk):
+        if row.start < first:
+            Episode.objects.filter(pk=row.pk).update(end=first, open=False)
+        else:
+            Episode.objects.filter(pk=row.pk).delete()
+        if row.end > last:
+            row.pk, row.start = uuid4() if row.start < first else row.pk, last
+            row.save(force_insert=True)
+
+
+def _row(report: Report) -> Episode:
+    stream, found = report.stream, report.episode
+    rates = {name: None if (rate := getattr(found, name)) is None else round(float(rate), 1) for name in _COLUMNS[7:10]}
+    return Episode(
+        organisation_id=stream.organisation_id,
+        patient_id=stream.patient_id,
+        stream=stream.pk,
+        kind=found.kind,
+        start=moment(found.start),
+        end=moment(found.end),
+        open=bool(found.open),
+        received_at=report.received_at,
+        **rates,
+    )
+
+
+def _absorb(row: Episode, peer: Episode) -> None:
+    """`row` is the newer report, so its rates stand for the time that it covers."""
+    continued = peer.open and peer.start <= row.start + MEET_WITHIN and peer.end - row.end <= timedelta(seconds=20)
+    end = row.end if continued and not row.open else max(row.end, peer.end)
+    start = min(row.start, peer.start)
+    outside = ((end - start) - (row.end - row.start)).total_seconds()
+    if outside > 1 and peer.mean_rate is not None:
+        own = peer.mean_rate if row.mean_rate is None else row.mean_rate
+        row.mean_rate = round(own + (peer.mean_rate - own) * outside / (end - start).total_seconds(), 1)
+        row.min_rate = min((rate for rate in (row.min_rate, peer.min_rate) if rate is not None), default=None)
+        row.max_rate = max((rate for rate in (row.max_rate, peer.max_rate) if rate is not None), default=None)
+    row.open = peer.open if end > row.end else row.open
+    row.start, row.end = start, end

@@ -1,0 +1,51 @@
+"""Keeps each patient's current values: the newest, from the best source that is still sending."""
+
+from collections.abc import Iterable, Sequence
+from uuid import UUID
+
+from analytics.dsp.sources import best, rank
+from analytics.models import Latest, Measurement
+from analytics.values import Value, load_values, save_values
+
+SOURCES_APART_S = 15
+"""Sensors cut their windows at different moments, and upload at different moments."""
+
+
+def advance(values: Sequence[Value]) -> list[Value]:
+    """Stores and returns the values that are, each in its turn, their patient's current one."""
+    if not values:
+        return []
+    stored = Latest.objects.filter(
+        patient_id__in={v.patient_id for v in values}, variable__in={v.variable for v in values}
+    )
+    current = {(v.patient_id, v.variable): v for v in load_values(stored)}
+    accepted, changed = [], {}
+    for value in sorted(values, key=lambda v: v.t):
+        key = value.patient_id, value.variable
+        if key not in current or _replaces(value, current[key]):
+            current[key] = changed[key] = value
+            accepted.append(value)
+    save_values(changed.values(), Latest)
+    return accepted
+
+
+def _replaces(new: Value, old: Value) -> bool:
+    if (new.stream, new.origin) == (old.stream, old.origin) or not (new.span or old.span):
+        return new.t >= old.t
+    if (not new.reliable, rank(new)) < (not old.reliable, rank(old)):
+        return new.t > old.t - SOURCES_APART_S
+    return new.t > old.end + max(old.span, SOURCES_APART_S)
+
+
+def rebuild(patient_id: UUID) -> None:
+    """After measurements have been taken away."""
+    current = Latest.objects.filter(patient_id=patient_id)
+    variables = list(current.values_list("variable", flat=True))
+    current.delete()
+    save_values(_newest(patient_id, variables), Latest)
+
+
+def _newest(patient_id: UUID, variables: Iterable[str]) -> Iterable[Value]:
+    for variable in variables:
+        recent = load_values(Measurement.objects.filter(patient_id=patient_id, variable=variable).order_by("-time"), 20)
+        yield from best(recent[::-1])[-1:]

@@ -1,0 +1,107 @@
+from uuid import uuid4
+
+from django.db import models
+
+from accounts.tenancy import BulkTenantModel, plain_reference
+
+
+class Stream(BulkTenantModel):
+    """One sensor on one patient, with the analyser's state after its newest batch.
+
+    `kind` is the leading kind of signal, or "device" for ready-made values. `head` is where that batch ended.
+    """
+
+    patient = plain_reference("patients.Patient")
+    device = plain_reference("devices.Device")
+    sensor = models.CharField(max_length=100, blank=True)
+    kind = models.CharField(max_length=8)
+    head = models.FloatField(null=True)
+    state = models.BinaryField(default=b"")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_stream_for_a_sensor", fields=["patient", "device", "sensor", "kind"])
+        ]
+
+
+class Measured(BulkTenantModel):
+    """A value over [time, time + span). `stream` is 0 for one that came from no device."""
+
+    patient = plain_reference("patients.Patient")
+    time = models.DateTimeField()
+    received_at = models.DateTimeField()
+    stream = models.BigIntegerField()
+    span = models.FloatField()
+    value = models.FloatField(null=True)
+    quality = models.FloatField()
+    reliable = models.BooleanField()
+    variable = models.CharField(max_length=64)
+    origin = models.CharField(max_length=8)
+    reason = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        abstract = True
+
+
+class Measurement(Measured):
+    """Every source's values; `analytics.dsp.sources` picks the best when they are read."""
+
+    pk = models.CompositePrimaryKey("patient_id", "variable", "time", "stream", "origin")
+
+
+class Latest(Measured):
+    """A patient's current value of a variable, from the best source."""
+
+    pk = models.CompositePrimaryKey("patient_id", "variable")
+
+
+class BeatBlock(BulkTenantModel):
+    """The beats of about one window, packed by `analytics.beats`. `time` is that of the first."""
+
+    pk = models.CompositePrimaryKey("patient_id", "time", "stream")
+    patient = plain_reference("patients.Patient")
+    time = models.DateTimeField()
+    stream = models.BigIntegerField()
+    block = models.BinaryField()
+
+
+class Episode(BulkTenantModel):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    patient = plain_reference("patients.Patient")
+    stream = models.BigIntegerField()
+    kind = models.CharField(max_length=8)
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    open = models.BooleanField(help_text="It was still going on at `end`.")
+    min_rate = models.FloatField(null=True)
+    mean_rate = models.FloatField(null=True)
+    max_rate = models.FloatField(null=True)
+    received_at = models.DateTimeField()
+
+    class Meta:
+        indexes = [models.Index(fields=["patient", "end"])]
+
+
+class Rollup(BulkTenantModel):
+    """The best source's reliable values over `width` seconds. The extremes are kept so that a pause never vanishes."""
+
+    pk = models.CompositePrimaryKey("patient_id", "variable", "width", "time")
+    patient = plain_reference("patients.Patient")
+    time = models.DateTimeField()
+    minimum = models.FloatField(null=True)
+    maximum = models.FloatField(null=True)
+    mean = models.FloatField(null=True)
+    width = models.IntegerField()
+    reliable = models.IntegerField(help_text="How many values were reliable.")
+    count = models.IntegerField()
+    variable = models.CharField(max_length=64)
+
+
+class StalePeriod(BulkTenantModel):
+    """A period whose roll-ups and HRV must be worked out, or worked out again, once it is `due`."""
+
+    pk = models.CompositePrimaryKey("patient_id", "width", "time")
+    patient = plain_reference("patients.Patient")
+    time = models.DateTimeField()
+    due = models.DateTimeField(db_index=True)
+    width = models.IntegerField()

@@ -1,0 +1,37 @@
+"""Turns the values that devices work out themselves into measurements."""
+
+from collections.abc import Sequence
+
+from analytics import dsp
+from analytics.feeds import Claimed
+from analytics.models import Stream
+from analytics.values import Value
+from devices.codecs.blocks import Reading
+from devices.models import Variable
+
+
+def reading_values(found: Sequence[tuple[Stream, Claimed, list[Reading]]]) -> list[Value]:
+    if not found:
+        return []
+    variables = Variable.objects.filter(
+        organisation_id__in={batch.organisation_id for _, batch, _ in found},
+        name__in={reading.variable for _, _, readings in found for reading in readings},
+    )
+    ranges = {row[:2]: row[2:] for row in variables.values_list("organisation_id", "name", "minimum", "maximum")}
+    values = []
+    for stream, batch, readings in found:
+        for reading in readings:
+            reason = _doubt(reading, *ranges.get((batch.organisation_id, reading.variable), (None, None)))
+            measured = dsp.Measurement(
+                reading.variable, reading.time, 0, reading.value, not reason, 0.0 if reason else 1.0, "device", reason
+            )
+            values.append(Value.of(batch.organisation_id, batch.patient_id, measured, stream.pk, batch.received_at))
+    return values
+
+
+def _doubt(reading: Reading, minimum: float | None, maximum: float | None) -> str:
+    if reading.value is None:
+        return "no value"
+    if (minimum is not None and reading.value < minimum) or (maximum is not None and reading.value > maximum):
+        return "out of range"
+    return "" if reading.reliable else "doubted by the device"

@@ -1,0 +1,91 @@
+"""Stored measurements, as the plain values that the pipeline passes around."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from math import isfinite
+from typing import Any, Self
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from accounts import bulk
+from accounts.times import moment
+from analytics import dsp
+from analytics.dsp.sources import best
+from analytics.models import Latest, Measurement
+
+_COLUMNS = (
+    "patient_id", "variable", "time", "span", "value", "reliable", "quality", "origin", "reason", "stream",
+    "received_at",
+)  # fmt: skip
+RIVAL_REACH_S = 300
+"""How far off another source's value can be and still speak for the same time."""
+
+
+@dataclass(slots=True)
+class Value:
+    organisation_id: UUID
+    patient_id: UUID
+    variable: str
+    t: float
+    span: float
+    value: float | None
+    reliable: bool
+    quality: float
+    origin: str
+    reason: str
+    stream: int
+    received_at: datetime
+
+    @classmethod
+    def of(cls, owner: UUID, patient_id: UUID, m: dsp.Measurement, stream: int, received_at: datetime) -> Self:
+        value = round(float(m.value), 4) if m.value is not None and isfinite(m.value) else None
+        quality = round(float(m.quality), 3) if isfinite(m.quality) else 0.0
+        reliable = bool(m.reliable) and value is not None
+        t, span = round(float(m.t), 3), float(m.span)
+        return cls(
+            owner, patient_id, m.variable, t, span, value, reliable, quality, m.origin, m.reason, stream, received_at
+        )
+
+    @property
+    def end(self) -> float:
+        return self.t + self.span
+
+    @property
+    def key(self) -> tuple[UUID, str, float, int, str]:
+        return self.patient_id, self.variable, self.t, self.stream, self.origin
+
+
+def save_values(values: Iterable[Value], model: type[Measurement] | type[Latest] = Measurement) -> None:
+    """A value with the key of a stored one revises it."""
+    rows = [
+        (v.organisation_id, v.patient_id, v.variable, moment(v.t), v.span, v.value, v.reliable, v.quality, v.origin,
+         v.reason, v.stream, v.received_at)
+        for v in {v.key: v for v in values}.values()
+    ]  # fmt: skip
+    bulk.insert(model, _COLUMNS, rows, replace=True)
+
+
+def load_values(rows: QuerySet[Measurement] | QuerySet[Latest], limit: int | None = None) -> list[Value]:
+    found: Sequence[Any] = rows.values_list("organisation_id", *_COLUMNS)[:limit]  # type: ignore[assignment]
+    return [Value(owner, patient, variable, time.timestamp(), *rest) for owner, patient, variable, time, *rest in found]
+
+
+def measured_in(patient_ids: Sequence[UUID], start: float, end: float) -> QuerySet[Measurement]:
+    """All variables' measurements of a period. Naming the variables lets the index skip the rest of the history."""
+    variables = set(Latest.objects.filter(patient_id__in=patient_ids).values_list("variable", flat=True))
+    rows = Measurement.objects.filter(patient_id__in=patient_ids, variable__in=variables)
+    return rows.filter(time__gte=moment(start), time__lt=moment(end))
+
+
+def all_values(patient_id: UUID, variable: str, start: float, end: float, limit: int | None = None) -> list[Value]:
+    """Every source's values that start in [start, end), oldest first."""
+    rows = Measurement.objects.filter(patient_id=patient_id, variable=variable)
+    return load_values(rows.filter(time__gte=moment(start), time__lt=moment(end)).order_by("time", "stream"), limit)
+
+
+def best_values(patient_id: UUID, variable: str, start: float, end: float) -> list[Value]:
+    """One value for each time in [start, end): the best reliable source's."""
+    values = all_values(patient_id, variable, start - RIVAL_REACH_S, end + RIVAL_REACH_S)
+    return [value for value in best(values) if start <= value.t < end]
