@@ -1,6 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+pytest_plugins = ["tests.fixtures"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+SERVER_FIXTURES = {"db", "transactional_db", "server", "new_server"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks the tests whose outcome can depend on the profile, so that the others need run only once."""
+    for item in items:
+        if SERVER_FIXTURES & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker("profile")
+        # A module's tests share a worker, and so its fixtures.
+        item.add_marker(pytest.mark.xdist_group(Path(item.path).stem))
+
+
+def _fail_skip_in_ci(report):
+    if report.skipped and os.environ.get("CI") and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = "failed", f"In CI a skip is a failure: {report.longrepr[2]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_skip_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_skip_in_ci((yield))

@@ -1,0 +1,1 @@
+"""Rules, and the alarms that they raise."""

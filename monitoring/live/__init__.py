@@ -1,0 +1,1 @@
+"""Live events, from the transaction that causes them to the browser."""

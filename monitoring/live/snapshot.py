@@ -1,0 +1,32 @@
+"""The whole present state of the patients that a caller may see."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.utils import timezone
+
+from accounts.access import Caller
+from accounts.patients.access import visible_patients
+from accounts.times import iso
+from analytics.models import Latest
+from analytics.values import load_values
+from monitoring.alarms.lifecycle import alarm_event
+from monitoring.alarms.models import OPEN, Alarm
+from monitoring.live.events import value_fields
+from monitoring.live.status import system_status
+
+
+def snapshot(caller: Caller) -> dict[str, Any]:
+    visible = visible_patients(caller)
+    watched = visible.filter(discharged_at=None)
+    values: dict[Any, dict[str, Any]] = defaultdict(dict)
+    for value in load_values(Latest.objects.filter(patient_id__in=watched.values("pk"))):
+        values[value.patient_id][value.variable] = value_fields(value)
+    patients = watched.order_by("number").values("id", "number", "ward", "care_team", "simulated")
+    return {
+        "type": "snapshot",
+        "server_time": iso(timezone.now()),
+        "status": system_status(),
+        "patients": [patient | {"values": values[patient["id"]]} for patient in patients],
+        "alarms": [alarm_event(alarm).body for alarm in Alarm.objects.filter(OPEN, patient__in=visible)],
+    }

@@ -1,0 +1,24 @@
+"""What every board must be told about the system itself."""
+
+from typing import Any
+
+from django.utils import timezone
+
+from accounts.tenancy import across_organisations
+from devices.recordings.models import Turn, Waiting
+from monitoring import queue
+
+BEHIND_AFTER_S = 15
+
+
+def system_status() -> dict[str, Any]:
+    """For the organisation in scope. `problems` are sentences for staff; none means that all is well."""
+    with across_organisations("analysis is shared, and so is its delay"):
+        oldest = queue.oldest_live()
+    delay = (timezone.now() - oldest).total_seconds() if oldest else 0
+    problems = []
+    if delay > BEHIND_AFTER_S:
+        problems.append(f"Analysis is {delay:.0f} s behind. Values and alarms are delayed.")
+    if failed := Waiting.objects.filter(turn=Turn.SET_ASIDE).count():
+        problems.append(f"{failed} batches could not be analysed. They are stored; tell the operator.")
+    return {"ok": not problems, "analysis_delay_s": round(delay, 1), "problems": problems}

@@ -1,0 +1,19 @@
+from django.db import transaction
+
+from accounts.models import Organisation, Role, User
+from accounts.staff import add_user
+from accounts.tenancy import scoped
+from devices.defaults import add_defaults
+from monitoring.alarms.defaults import add_default_rules
+
+
+@transaction.atomic
+def create_organisation(*, slug: str, name: str, admin_email: str, password: str | None, timezone: str = "UTC") -> User:
+    """An organisation with its defaults. Gives its first administrator."""
+    organisation = Organisation(slug=slug, name=name, timezone=timezone)
+    organisation.full_clean()
+    organisation.save()
+    with scoped(organisation.pk):
+        add_defaults()
+        add_default_rules()
+        return add_user(by=None, email=admin_email, role=Role.ADMINISTRATOR, password=password)

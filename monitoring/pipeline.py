@@ -1,0 +1,49 @@
+"""The main job: claim waiting batches, analyse them, store the results, raise alarms and tell the boards."""
+
+import logging
+from collections.abc import Callable
+
+from django.db import transaction
+
+from accounts.tenancy import across_organisations
+from analytics.analysis import BatchFailed, analyse_batches
+from analytics.changes import Changes
+from analytics.feeds import Claimed
+from analytics.periods import settle_some
+from monitoring import queue
+from monitoring.alarms.evaluation import evaluate
+from monitoring.live.events import measurement_event
+from monitoring.live.publishing import publish
+
+logger = logging.getLogger(__name__)
+
+
+@across_organisations("the queue holds every organisation's batches")
+def run_round(claim: Callable[[], list[Claimed]]) -> int:
+    """One transaction: all of a batch's effects are committed with its leaving the queue, or none. Says how many."""
+    while True:
+        try:
+            with transaction.atomic():
+                batches = claim()
+                if batches:
+                    changes = analyse_batches(batches)
+                    queue.finish(batches)
+                    act_on(changes)
+                return len(batches)
+        except BatchFailed as failure:
+            logger.exception("Setting aside %d batches that the analyser failed on", len(failure.batches))
+            queue.set_aside(failure.batches, repr(failure.__cause__))
+
+
+@across_organisations("periods end for every organisation at once")
+@transaction.atomic
+def settle_periods() -> int:
+    """Roll-ups and HRV of some periods that have ended. Says how many."""
+    periods, changes = settle_some()
+    act_on(changes)
+    return len(periods)
+
+
+def act_on(changes: Changes) -> None:
+    alarm_events = evaluate(changes)
+    publish([*map(measurement_event, changes.current), *alarm_events])

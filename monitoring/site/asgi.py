@@ -1,0 +1,33 @@
+"""Uploads and websockets are served on the event loop; all else on WSGI threads, which keep their connections."""
+
+import asyncio
+import os
+import warnings
+from typing import Any
+
+from a2wsgi import WSGIMiddleware
+from django.core.wsgi import get_wsgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "monitoring.site.settings")
+warnings.filterwarnings("ignore", "No directory at")
+_django: Any = WSGIMiddleware(get_wsgi_application(), workers=8)  # type: ignore[arg-type]
+
+from devices.recordings.upload_lane import UploadLane  # noqa: E402
+from monitoring.live.consumer import LiveConsumer  # noqa: E402
+from monitoring.live.publishing import publish_on  # noqa: E402
+
+_uploads, _live = UploadLane(), LiveConsumer.as_asgi()
+
+
+async def application(scope: dict[str, Any], receive: Any, send: Any) -> None:
+    if scope["type"] == "http":
+        is_upload = scope["path"] == "/api/v1/ingest/batches/" and scope["method"] == "POST"
+        await (_uploads if is_upload else _django)(scope, receive, send)
+    elif scope["type"] == "lifespan":
+        publish_on(asyncio.get_running_loop())
+        for _ in ("startup", "shutdown"):
+            await send({"type": (await receive())["type"] + ".complete"})
+    elif scope["path"] == "/ws/v1/live/":
+        await _live(scope, receive, send)
+    else:
+        await send({"type": "websocket.close"})

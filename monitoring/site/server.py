@@ -1,0 +1,63 @@
+"""Runs one role, or all of them, until stopped."""
+
+import gc
+import signal
+import socket
+import threading
+
+from django.conf import settings
+
+from analytics.warmup import warm_up
+from monitoring.site import roles
+from monitoring.site.supervisor import Supervisor, end_with_supervisor
+
+QUEUES = {"worker": "analysis", "jobs": "jobs"}
+
+
+def run_all(listener: socket.socket) -> None:
+    if settings.WARDLESS_PRODUCTION:
+        supervisor = Supervisor([*QUEUES, "timer"])
+        try:
+            run_role("web", listener)
+        finally:
+            supervisor.stop()
+        return
+    stop = threading.Event()
+    for queue in QUEUES.values():
+        roles.in_background(queue, roles.worker(queue).start)
+    roles.in_background("warm-up", warm_up)
+    roles.start_timers(stop)
+    run_role("web", listener)
+    stop.set()
+
+
+def run_role(role: str, listener: socket.socket | None = None) -> None:
+    end_with_supervisor()
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    # A round makes many short-lived objects and hardly any cycles.
+    gc.set_threshold(20_000, 20, 20)
+    if listener:
+        roles.run_web(listener)
+    elif role == "timer":
+        timers = roles.start_timers(stop)
+        stop.wait()
+        for timer in timers:
+            timer.join(1)
+    else:
+        _run_worker(QUEUES[role], stop)
+
+
+def _run_worker(queue: str, stop: threading.Event) -> None:
+    from celery.worker import state
+
+    worker = roles.worker(queue)
+    if queue == "analysis":
+        warm_up()
+    gc.freeze()
+    thread = roles.in_background(queue, worker.start)
+    while thread.is_alive() and not stop.wait(1):
+        pass
+    state.should_stop = 0
+    thread.join(10)

@@ -1,0 +1,58 @@
+"""Gets Django and the database ready for a command."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import django
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import call_command
+from django.db import OperationalError, connection
+from filelock import FileLock
+
+from monitoring.site.cli import CommandError
+
+_MIGRATION_LOCK = 0x77617264
+
+
+def start_django(migrate: bool = True) -> None:
+    """Reads the settings, migrates, and refuses a key that is not this database's."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "monitoring.site.settings")
+    try:
+        django.setup()
+        with _one_at_a_time():
+            if migrate:
+                call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+            _check_key()
+    except (ImproperlyConfigured, ValueError) as error:
+        raise CommandError(str(error)) from error
+    except OperationalError as error:
+        raise CommandError(f"the database cannot be used: {str(error).strip()}") from error
+
+
+@contextmanager
+def _one_at_a_time() -> Iterator[None]:
+    if connection.vendor == "sqlite":
+        with FileLock(settings.WARDLESS_DATA_DIR / "migrate.lock"):
+            yield
+        return
+    connection.cursor().execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+    try:
+        yield
+    finally:
+        connection.close()
+
+
+def _check_key() -> None:
+    from cryptography.fernet import InvalidToken
+
+    from accounts.crypto import seal, unseal
+    from accounts.models import KeyCheck
+
+    try:
+        unseal(KeyCheck.objects.get_or_create(pk=1, defaults={"sealed": seal("wardless")})[0].sealed)
+    except InvalidToken:
+        raise CommandError(
+            "these are not this database's keys: set WARDLESS_KEYS, or restore the file `keys` in WARDLESS_DATA_DIR"
+        ) from None

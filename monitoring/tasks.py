@@ -1,0 +1,58 @@
+"""The tasks that drive the pipeline."""
+
+import threading
+import time
+from datetime import timedelta
+
+from celery import shared_task
+from django.db import connection
+from django.utils import timezone
+
+from accounts.tenancy import across_organisations
+from analytics.warmup import warm_up
+from devices.recordings.nudge import nudge
+from monitoring import pipeline, queue
+
+LIVE_PERIOD_S = 0.25
+"""A round costs much the same for one batch as for fifty, so rounds are not run more often than this."""
+LONGEST_TASK_S = 5
+STEP_IN_AFTER = timedelta(seconds=5)
+_analysing = threading.Lock()
+
+
+@shared_task(queue="analysis")
+def analyse_waiting(backlog: bool = True) -> None:
+    """Live batches first, and backlog in the time between their rounds."""
+    warm_up()
+    deadline = time.monotonic() + LONGEST_TASK_S
+    with _analysing:
+        while time.monotonic() < deadline:
+            live = pipeline.run_round(queue.claim_live)
+            next_round = time.monotonic() + LIVE_PERIOD_S
+            old = backlog and pipeline.run_round(queue.claim_backlog)
+            if not live and not old:
+                return
+            _rest(0 if old or live == queue.LIVE_AT_ONCE else next_round - time.monotonic())
+    nudge()
+
+
+@shared_task(every_s=1)
+@across_organisations("the queue holds every organisation's batches")
+def watch_queue() -> None:
+    """Makes up for lost nudges, and analyses live batches itself when no worker does."""
+    oldest = queue.oldest_live()
+    if oldest and timezone.now() - oldest > STEP_IN_AFTER:
+        analyse_waiting(backlog=False)
+    elif oldest or queue.has_backlog():
+        nudge()
+
+
+@shared_task(every_s=2)
+def settle_periods() -> None:
+    while pipeline.settle_periods():
+        _rest(0.02)
+
+
+def _rest(seconds: float) -> None:
+    # SQLite has one writer and no queue for its lock: without a pause, uploads would never get their turn.
+    time.sleep(max(seconds, 0.03 if connection.vendor == "sqlite" else 0))

@@ -1,0 +1,107 @@
+"""The real `wardless` command in processes of its own, on the profile that the tests were started with."""
+
+import contextlib
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import uuid
+from urllib.parse import urlsplit
+
+import httpx
+import psycopg2
+from websockets.sync.client import connect
+
+from tests.api import Administrator, until
+from tests.needs import ROOT
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def run_sql(url, statement):
+    with contextlib.closing(psycopg2.connect(url)) as connection:
+        connection.autocommit = True
+        connection.cursor().execute(statement)
+
+
+class LiveServer:
+    def __init__(self, folder):
+        self.folder, self.port, self.process = folder, free_port(), None
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
+        self.command = [sys.executable, "-m", "monitoring.site"]
+        self.env = os.environ | {"WARDLESS_DATA_DIR": str(folder / "data"), "PYTHONPATH": str(ROOT)}
+        self.env.pop("DJANGO_SETTINGS_MODULE", None)
+        self._exit = contextlib.ExitStack()
+
+    def __enter__(self):
+        if url := os.environ.get("WARDLESS_DATABASE_URL"):
+            name = f"live_{uuid.uuid4().hex[:8]}"
+            run_sql(url, f"CREATE DATABASE {name}")
+            self._exit.callback(run_sql, url, f"DROP DATABASE {name} WITH (FORCE)")
+            self.env["WARDLESS_DATABASE_URL"] = urlsplit(url)._replace(path=f"/{name}").geturl()
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+        self.http.close()
+        self._exit.close()
+
+    @property
+    def log(self):
+        return (self.folder / "server.log").read_text()
+
+    def run(self, *words, check=True):
+        done = subprocess.run([*self.command, *words], env=self.env, cwd=self.folder, capture_output=True, text=True)
+        assert not (check and done.returncode), done.stderr
+        return done
+
+    def start(self, *words):
+        """`serve`, unless another command is given."""
+        with (self.folder / "server.log").open("ab") as log:
+            command = [*self.command, *(words or ["serve"]), "--port", str(self.port)]
+            self.process = subprocess.Popen(
+                command, env=self.env, cwd=self.folder, stdout=log, stderr=log, start_new_session=True
+            )
+        until(self._ready, 120)
+
+    def _ready(self):
+        assert self.process.poll() is None, self.log
+        with contextlib.suppress(httpx.TransportError):
+            return self.http.get("/readyz").status_code == 200
+
+    def kill(self):
+        if self.process:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+            self.process.wait()
+
+    def hospital(self):
+        slug = f"h{uuid.uuid4().hex[:8]}"
+        email = f"admin@{slug}.example"
+        made = json.loads(self.run("bootstrap", "--organisation", slug, "--admin", email, "--json").stdout)
+        return Administrator(self.http, made["token"], email, made["password"])
+
+    def socket(self, token):
+        headers = {"Authorization": f"Bearer {token}"}
+        return connect(f"ws://127.0.0.1:{self.port}/ws/v1/live/", additional_headers=headers, proxy=None, max_size=None)
+
+    def sign_in(self, page, person):
+        page.goto(f"{self.url}/sign-in/")
+        page.get_by_label("Email").fill(person.email)
+        page.get_by_label("Password").fill(person.password)
+        page.get_by_role("button", name="Sign in", exact=True).click()
+
+
+def next_event(live, **wanted):
+    """The next event on a socket that has these fields."""
+    while True:
+        for event in json.loads(live.recv(60)).get("events", []):
+            if wanted.items() <= event.items():
+                return event
