@@ -5,7 +5,7 @@ the PhysioNet/CinC Challenges of 2015 and 2017 (Clifford et al.), all from Physi
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -83,8 +83,18 @@ def model_labelled(data: Path, length: int = 1400) -> list[Strip]:
                 strip = Strip(
                     path.stem, lead[None, first : first + length], part.times * RATE_HZ - first, types, unscored
                 )
-                strips += [strip] * (2 if path.parent.name == "alarms" else 1)
+                strips += [_plain_beats_only(strip)] * (2 if path.parent.name == "alarms" else 1)
     return strips
+
+
+def _plain_beats_only(strip: Strip) -> Strip:
+    """An odd or early beat keeps no type, or the models would learn their own oversights."""
+    shapes = strip.leads[0].take(strip.beats.round().astype(int)[:, None] + np.arange(-12, 20), mode="clip")
+    usual, intervals = np.median(shapes, axis=0), np.diff(strip.beats)
+    odd = np.linalg.norm(shapes - usual, axis=1) > 0.45 * np.linalg.norm(usual)
+    early = np.append(True, intervals < 0.88 * np.median(intervals))
+    irregular = np.percentile(np.abs(np.diff(intervals)), 30) > 0.06 * np.median(intervals)
+    return replace(strip, types=np.where(odd | (early & ~irregular), "F", strip.types))
 
 
 def tachycardias(data: Path) -> list[Strip]:
