@@ -131,6 +131,9 @@ def _convert(label: Label, gravity_unit: str, request: Request) -> FormatError |
     if not (units := UNITS.get(label.role)):
         return None
     unit = label.unit or (gravity_unit if label.role == "acc" else _unit_by_size(label))
+    if label.role == "rr" and unit == "ms" and 0.2 <= _typical(label) <= 3:
+        request.note(f"{label.title} is too small to be in ms, so the likes of 1.039 are read as 1039 ms")
+        unit = "s"
     if unit in units:
         if unit == "F":
             label.baseline += 32 / label.gain

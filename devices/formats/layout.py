@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
-from devices.formats.cells import is_blank, number, tidy
+from devices.formats.cells import NumberColumn, is_blank, number, tidy, unit_in
 from devices.formats.limits import MAX_CHANNELS
 from devices.formats.names import known_unit, role_of, split_unit
 from devices.formats.recording import FormatError
@@ -33,6 +33,9 @@ class Layout:
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows if index < len(row)]
+
+    def reader(self, index: int) -> NumberColumn:
+        return NumberColumn(self.headings[index][1])
 
     def blocks(self, file: TextFile) -> Iterator[list[Sequence[str]]]:
         for lines in file.blocks(self.first_row):
@@ -76,7 +79,10 @@ def find_layout(lines: Sequence[str]) -> Layout:
     headings = _headings(rows[max(first - 3, 0) : first], usual)
     width = max(len(usual), len(headings))
     types = [_usual_type(column) for column in columns_of(shapes[first:], width)]
-    return Layout(separator, first, headings + [("", "")] * (width - len(headings)), types, rows[first:])
+    headings += [("", "")] * (width - len(headings))
+    units = map(_usual_unit, columns_of(rows[first : first + 50], width))
+    headings = [(name, unit or in_cells) for (name, unit), in_cells in zip(headings, units, strict=True)]
+    return Layout(separator, first, headings, types, rows[first:])
 
 
 def find_separator(lines: Sequence[str]) -> str:
@@ -127,6 +133,10 @@ def _is_data(shape: Sequence[str], usual: Sequence[str]) -> bool:
 def _usual_type(shapes: Sequence[str]) -> str:
     counts = Counter(shape for shape in shapes if shape not in (BLANK, ""))
     return counts.most_common(1)[0][0] if counts else BLANK
+
+
+def _usual_unit(cells: Sequence[str]) -> str:
+    return next((unit for unit, _ in Counter(filter(None, map(unit_in, cells))).most_common(1)), "")
 
 
 def _headings(rows: Sequence[Sequence[str]], usual: Sequence[str]) -> list[tuple[str, str]]:

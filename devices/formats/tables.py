@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from devices.formats.cells import NumberColumn, is_blank, number
+from devices.formats.cells import is_blank, number
 from devices.formats.columns import Column, counted_track, listed_intervals, spool_columns, timed_tracks
 from devices.formats.intervals import looks_like_a_wave
 from devices.formats.labels import Label, recognise, settle, wanted
@@ -85,7 +85,7 @@ def _numeric(labels: Sequence[Label], layout: Layout, request: Request) -> list[
 def _blocks(
     file: TextFile, layout: Layout, labels: Sequence[Label], clock: TableClock | None, request: Request
 ) -> Iterator[Numbers]:
-    readers, skipped, kept = [NumberColumn() for _ in labels], 0, 0
+    readers, skipped, kept = [layout.reader(label.index) for label in labels], 0, 0
     for cells in layout.blocks(file):
         times = clock.read(cells) if clock else np.zeros(len(cells[0]))
         block = np.column_stack([times, *(r.read(cells[c.index]) for r, c in zip(readers, labels, strict=True))])
@@ -104,7 +104,7 @@ def _blocks(
         request.note(f"rows left out for having no readable {'time' if clock else 'number'}: {skipped}")
     for label, reader in zip(labels, readers, strict=True):
         if reader.unreadable:
-            request.note(f"cells of {label.title} left out for not being numbers: {reader.unreadable}")
+            request.note(f"cells of {label.title} left out for not being numbers in its unit: {reader.unreadable}")
 
 
 def _untimed_tracks(columns: Sequence[Column], rate_hz: float | None, request: Request) -> list[Track]:

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
 from devices.formats.cells import NumberColumn
-from devices.formats.clocks import WrittenClock, moment
+from devices.formats.clocks import DAY_S, WrittenClock, moment
 from devices.formats.labels import LOWEST_RATE_HZ, Label
 from devices.formats.layout import NUMBER, STAMP, Layout
 from devices.formats.limits import MAX_RATE_HZ
@@ -83,14 +83,15 @@ def find_clock(file: TextFile, layout: Layout, labels: Sequence[Label], rate_kno
         numeric[0].role = "time"
     counters = [label for label in numeric if label.role == "time"]
     if written:
+        written = [*_serial_date(layout, counters, written), *written]
         fine = [label for label in counters if label.unit in ("ms", "us", "ns") and _rises(layout, label)]
         best = min(fine, key=lambda label: UNITS["time"][label.unit], default=None)
-        counted = CountedTime(best.index, best.unit, NumberColumn()) if best else None
+        counted = CountedTime(best.index, best.unit, layout.reader(best.index)) if best else None
         return TableClock(written, counted, WrittenClock(_cells(file, layout, written), request))
     doubts = []
     for label in sorted(counters, key=lambda label: not label.unit):
-        if unit := _unit(label, NumberColumn().read(layout.column(label.index)), labels, request):
-            return TableClock([], CountedTime(label.index, unit, NumberColumn()), None)
+        if unit := _unit(label, layout.reader(label.index).read(layout.column(label.index)), labels, request):
+            return TableClock([], CountedTime(label.index, unit, layout.reader(label.index)), None)
         doubts.append(f"the unit of {label.title} is not known: give --unit {label.key}=UNIT")
     if doubts and not rate_known:
         raise FormatError(f"{doubts[0]}, one of {', '.join(UNITS['time'])}, or give --rate", "units")
@@ -109,10 +110,24 @@ def _written_columns(layout: Layout, labels: Sequence[Label]) -> list[int]:
     return [found[key] for key in ((True, False), (False, True)) if key in found]
 
 
+def _serial_date(layout: Layout, counters: Sequence[Label], written: Sequence[int]) -> list[int]:
+    """Beside bare times of day, a column of dates saved as numbers: 20240131, or a spreadsheet's 45322."""
+    if any(stamp.day for i in written for cell in layout.column(i) if (stamp := split_stamp(cell))):
+        return []
+    return [label.index for label in counters if any(_day(c) != c.strip() for c in layout.column(label.index))][:1]
+
+
+def _day(cell: str) -> str:
+    text = cell.strip()
+    if len(text) == 5 and text.isdecimal() and _EXCEL_DAYS[0] < int(text) < _EXCEL_DAYS[1]:
+        return str(date(1899, 12, 30) + timedelta(days=int(text)))
+    return f"{text[:4]}-{text[4:6]}-{text[6:]}" if re.fullmatch(r"(19|20)\d{6}", text) else text
+
+
 def _joined(columns: Sequence[Sequence[str]], indexes: Sequence[int]) -> Sequence[str]:
     if len(indexes) == 1:
         return columns[indexes[0]]
-    return [f"{day.strip()} {clock.strip()}" for day, clock in zip(*(columns[i] for i in indexes), strict=True)]
+    return [f"{_day(day)} {clock.strip()}" for day, clock in zip(*(columns[i] for i in indexes), strict=True)]
 
 
 def _cells(file: TextFile, layout: Layout, indexes: Sequence[int]) -> Iterator[str]:
@@ -122,7 +137,7 @@ def _cells(file: TextFile, layout: Layout, indexes: Sequence[int]) -> Iterator[s
 
 def _rises(layout: Layout, label: Label) -> bool:
     """Whether it behaves as a clock does, in whatever order the rows are: nearly every row has a value of its own."""
-    numbers = NumberColumn().read(layout.column(label.index))
+    numbers = layout.reader(label.index).read(layout.column(label.index))
     steps = np.diff(numbers if not label.name else np.sort(numbers))
     return len(steps) > 0 and bool(np.mean(steps > 0) > (0.95 if not label.name else 0.45))
 
@@ -138,7 +153,10 @@ def _unit(label: Label, numbers: Numbers, labels: Sequence[Label], request: Requ
         if UNIX_S[0] < middle * UNITS["time"][unit] < UNIX_S[1]:
             return unit
     if _EXCEL_DAYS[0] < middle < _EXCEL_DAYS[1] and ("date" in slug(label.name) or step < 1):
-        return "excel" if "date" in slug(label.name) else ""
+        if "date" in slug(label.name) or (step < 1e-3 and not _fits(step, labels) and _fits(step * DAY_S, labels)):
+            return "excel"
+        if not _fits(step, labels) or _fits(step * DAY_S, labels):
+            return ""
     fitting = [unit for unit in ("s", "ms", "us") if _fits(step * UNITS["time"][unit], labels)]
     # Whole steps of 1 may as well be the samples' numbers.
     if len(fitting) != 1 or (step == 1 and fitting != ["s"]):

@@ -1,0 +1,27 @@
+"""A short, seeded run of what run.py does at length."""
+
+import random
+
+import pytest
+
+from tests.fuzz.targets import TARGETS
+
+TOKENS = (
+    b"", b"\n", b",", b";", b" ", b'"', b"-", b".", b":", b"#", b"\0", b"\xff", b"0", b"9" * 12, b"e99", b"e-99", b"nan",
+)  # fmt: skip
+
+
+def mutated(seed, chance):
+    data = bytearray(seed)
+    for _ in range(chance.randint(1, 4)):
+        at = int(len(data) * chance.random() ** 2)
+        data[at : at + chance.choice((0, 1, 1, 4, 40))] = chance.choice((chance.choice(TOKENS), chance.randbytes(1)))
+    return bytes(data)
+
+
+@pytest.mark.parametrize(("name", "runs"), [("files", 400), ("encodings", 3000), ("telemold", 1000)])
+def test_damaged_input_is_read_or_refused(name, runs):
+    target, seeds = TARGETS[name]
+    chance, inputs = random.Random(1), seeds()
+    for _ in range(runs):
+        target(mutated(chance.choice(inputs), chance))
