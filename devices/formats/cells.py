@@ -65,10 +65,14 @@ class NumberColumn:
     def __init__(self, unit: str = "") -> None:
         self.unreadable, self._units = 0, ("", unit)
         self._thousands: str | None = None
+        self.doubtful = ""
+        """A cell such as 8,012, if nothing shows that its comma is decimal, as which it is read."""
 
     def read(self, cells: Sequence[str]) -> Numbers:
         if self._thousands is None:
             self._thousands = _thousands_separator(cells)
+            if self._thousands == "" and all(_GROUPED.fullmatch(tidy(cell)) for cell in cells if "," in cell):
+                self.doubtful = next((tidy(cell) for cell in cells if "," in cell), "")
         if not self._thousands:
             for attempt in (cells, (cell.replace(",", ".") or "nan" for cell in cells)):
                 try:

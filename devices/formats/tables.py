@@ -103,6 +103,8 @@ def _blocks(
     if skipped:
         request.note(f"rows left out for having no readable {'time' if clock else 'number'}: {skipped}")
     for label, reader in zip(labels, readers, strict=True):
+        if reader.doubtful and label.role not in ("rr", "ppg", "resp", "other"):
+            request.note(f"{reader.doubtful} in {label.title} is read as a decimal; remove commas that group thousands")
         if reader.unreadable:
             request.note(f"cells of {label.title} left out for not being numbers in its unit: {reader.unreadable}")
 

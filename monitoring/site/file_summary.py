@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from statistics import fmean, median
 
 from analytics.dsp import Episode, Measurement
@@ -11,8 +12,9 @@ from monitoring.site.file_analysis import FileAnalysis
 
 VARIABLES = {
     "hr": ("Heart rate", "bpm"), "resp_rate": ("Breathing", "/min"), "spo2": ("SpO2", "%"), "mets": ("METs", ""),
-    "counts": ("Counts", "in 10 s"), "weight": ("Weight", "kg"), "bp_systolic": ("Systolic", "mmHg"),
+    "counts": ("Activity counts", "per 10 s"), "weight": ("Weight", "kg"), "bp_systolic": ("Systolic", "mmHg"),
     "bp_diastolic": ("Diastolic", "mmHg"), "temperature": ("Temperature", "C"),
+    "skin_temperature": ("Skin temperature", "C"), "eda": ("Skin conductance", "uS"),
 }  # fmt: skip
 BEAT_TYPES = {"N": "normal", "S": "supraventricular", "V": "ventricular", "Q": "unclassified"}
 EPISODES = {
@@ -29,7 +31,9 @@ def summary(name: str, recording: Recording, analysis: FileAnalysis) -> str:
     measurements = analysis.measurements
     rows = [*_beats(analysis)]
     for variable in [*VARIABLES, *(v for v in measurements if v not in VARIABLES and v not in HRV_UNITS)]:
-        if measurements.get(variable):
+        if variable == "button_press":
+            rows.append(("Button presses", f"{len(measurements[variable]):,}"))
+        elif measurements.get(variable):
             title, unit = VARIABLES.get(variable, (variable.replace("_", " ").capitalize(), ""))
             rows += zip((title, ""), _variable(measurements[variable], unit), strict=False)
     rows += [*_hrv(analysis), *_episodes(analysis)]
@@ -39,9 +43,14 @@ def summary(name: str, recording: Recording, analysis: FileAnalysis) -> str:
 
 
 def _beats(analysis: FileAnalysis) -> Iterator[tuple[str, str]]:
-    if counts := Counter(analysis.beats.types):
-        kinds = ", ".join(f"{counts[letter]:,} {word}" for letter, word in BEAT_TYPES.items() if counts[letter])
-        yield "Beats", f"{len(analysis.beats):,}: {kinds}"
+    """Types are given only for beats fit to measure from, since noise looks like ventricular beats."""
+    beats = analysis.beats
+    counts = Counter(compress(beats.types, beats.trusted))
+    kinds = [f"{counts[letter]:,} {word}" for letter, word in BEAT_TYPES.items() if counts[letter]]
+    if doubtful := len(beats) - counts.total():
+        kinds.append(f"{doubtful:,} in unreliable signal")
+    if kinds:
+        yield "Beats", f"{len(beats):,}: {', '.join(kinds)}"
 
 
 def _reliable(measurements: Sequence[Measurement]) -> list[float]:

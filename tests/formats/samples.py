@@ -100,9 +100,12 @@ def edf(seconds=2):
         ecg_uv(seconds, 250).astype(float), 250, label="ECG", physical_dimension="uV", physical_range=(-32768, 32767)
     )
     edfio.Edf(
-        [signal], patient=edfio.Patient(name=NAME, birthdate=BORN), recording=edfio.Recording(startdate=date(2024, 3, 1)),
-        starttime=time(9, 30), annotations=[edfio.EdfAnnotation(0, None, NAME)],
-    ).write(buffer := io.BytesIO())  # fmt: skip
+        [signal],
+        patient=edfio.Patient(name=NAME, birthdate=BORN),
+        recording=edfio.Recording(startdate=date(2024, 3, 1)),
+        starttime=time(9, 30),
+        annotations=[edfio.EdfAnnotation(0, None, NAME)],
+    ).write(buffer := io.BytesIO())
     return buffer.getvalue()
 
 

@@ -1,5 +1,6 @@
 """What must hold for any bytes given to each parser, and inputs to start from."""
 
+import re
 import tempfile
 import warnings
 import zipfile
@@ -23,15 +24,12 @@ MAX_SAMPLES = 5000
 
 
 def files(data):
-    """The first byte picks options. The rest is one file, or a folder: each file is `NEXT_FILE`, a name and a line feed."""
+    """The first byte picks options. The rest is one file, or several that each open with `NEXT_FILE` and a name."""
     options, (content, *others) = OPTIONS[sum(data[:1]) % len(OPTIONS)], data[1:].split(NEXT_FILE)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="error", category=RuntimeWarning):
         for other in others[:8]:
             name, _, body = other.partition(b"\n")
-            Path(
-                folder,
-                "".join(c for c in name[:20].decode("ascii", "ignore") if c.isalnum() or c == ".").strip(".") or "f",
-            ).write_bytes(body)
+            Path(folder, re.sub(rb"[^\w.]", b"", name[:20]).strip(b".").decode() or "f").write_bytes(body)
         if not others:
             Path(folder, "file").write_bytes(content)
         try:

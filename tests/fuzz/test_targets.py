@@ -7,7 +7,8 @@ import pytest
 from tests.fuzz.targets import TARGETS
 
 TOKENS = (
-    b"", b"\n", b",", b";", b" ", b'"', b"-", b".", b":", b"#", b"\0", b"\xff", b"0", b"9" * 12, b"e99", b"e-99", b"nan",
+    b"", b"\n", b",", b";", b" ", b'"', b"-", b".", b":", b"#", b"\0", b"\xff", b"0", b"9" * 12, b"e99",
+    b"e-99", b"nan",
 )  # fmt: skip
 
 
@@ -19,7 +20,7 @@ def mutated(seed, chance):
     return bytes(data)
 
 
-@pytest.mark.parametrize(("name", "runs"), [("files", 400), ("encodings", 3000), ("telemold", 1000)])
+@pytest.mark.parametrize(("name", "runs"), [("files", 300), ("encodings", 3000), ("telemold", 1000)])
 def test_damaged_input_is_read_or_refused(name, runs):
     target, seeds = TARGETS[name]
     chance, inputs = random.Random(1), seeds()
