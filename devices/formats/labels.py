@@ -16,6 +16,7 @@ from devices.formats.recording import FormatError
 LOWEST_RATE_HZ = {"ecg": 50, "ppg": 10, "acc": 5, "resp": 2}
 FASTEST_VALUES_HZ = 2
 """An unknown column is a ready-made value up to this rate, and a channel above it."""
+_VAGUE = ("signal", "value", "values", "voltage", "amplitude", "data", "reading", "wert", "valor", "valeur")
 _NOT_DATA = ("ignore", "identity", "index", "time")
 
 
@@ -63,6 +64,7 @@ def recognise(labels: Sequence[Label], request: Request) -> None:
         for name in names:
             if name and not any(label.answers_to(name) for label in labels):
                 raise FormatError(f"no channel named {name[:60]}; it has {_titles(labels)}", option)
+    has_axes = {"x", "y", "z"} <= {label.name.lower() for label in labels}
     for label in labels:
         written = label.among(options.units) or label.unit
         unit = known_unit(written) or written
@@ -71,6 +73,8 @@ def recognise(labels: Sequence[Label], request: Request) -> None:
             given, label.axis = "acc", given[-1]
         label.role = given or label.role or role_of(label.name, unit)
         label.unit = unit if label.role in UNITS else written
+        if not label.role and label.name.lower() in ("x", "y", "z") and has_axes:
+            label.role, label.unit = "acc", unit
         if not label.unit and (common := known_unit(options.units.get("", ""))) in UNITS.get(label.role, ()):
             label.unit = common
 
@@ -86,7 +90,7 @@ def settle(labels: Sequence[Label], request: Request, must_know_one: bool = True
     doubts = []
     for label in labels:
         if not label.role:
-            slow = label.name and label.rate_hz <= FASTEST_VALUES_HZ
+            slow = label.name and slug(label.name) not in _VAGUE and label.rate_hz <= FASTEST_VALUES_HZ
             label.role = (slug(label.name) or f"column_{label.index + 1}") if slow else "other"
         if label.rate_hz > MAX_RATE_HZ:
             raise FormatError(f"{label.title} is sampled at {label.rate_hz:g} Hz; the limit is {MAX_RATE_HZ}")
@@ -94,6 +98,9 @@ def settle(labels: Sequence[Label], request: Request, must_know_one: bool = True
     gravity_unit = _unit_by_gravity([label for label in labels if label.role == "acc" and not label.unit])
     for label in labels:
         if doubt := _too_slow(label) or _convert(label, gravity_unit, request):
+            # A table is given for its values, whereas a recorder's spare channel should not stop the others.
+            if must_know_one and label.role not in KINDS:
+                raise doubt
             doubts.append(doubt)
             request.note(f"{doubt}; it is not analysed")
             label.role = "other"
@@ -109,7 +116,7 @@ def _assume_ecg(labels: Sequence[Label], request: Request) -> None:
     if any(label.role == "ecg" for label in labels):
         return
     for label in labels:
-        lone = len(labels) == 1 and (not label.name or slug(label.name) in ("signal", "value", "voltage", "amplitude"))
+        lone = len(labels) == 1 and (not label.name or slug(label.name) in _VAGUE)
         if not label.role and label.rate_hz >= 100 and (known_unit(label.unit) == "mV" or lone):
             request.note(f"{label.title} is taken to be ECG; if it is not, give --column {label.key}=KIND")
             label.role = "ecg"
@@ -125,7 +132,7 @@ def _too_slow(label: Label) -> FormatError | None:
 
 
 def _convert(label: Label, gravity_unit: str, request: Request) -> FormatError | None:
-    """Change to the role's usual unit. A ready-made value in doubt stops the reading; a channel's doubt is returned."""
+    """Change to the role's usual unit, or return what is in doubt."""
     if label.role == "rr" and label.unit not in UNITS["rr"] and slug(label.name) == "rr" and 4 < _typical(label) < 80:
         label.role = "resp_rate"
     if not (units := UNITS.get(label.role)):
@@ -144,9 +151,7 @@ def _convert(label: Label, gravity_unit: str, request: Request) -> FormatError |
     if label.role == "ecg":
         request.note(f"{problem}; beats are found without it")
         return None
-    if label.role in KINDS:
-        return FormatError(problem, "units")
-    raise FormatError(problem, "units")
+    return FormatError(problem, "units")
 
 
 def _typical(label: Label) -> float:
@@ -193,7 +198,8 @@ def _name(labels: Sequence[Label], request: Request) -> None:
 def _nothing_known(labels: Sequence[Label]) -> FormatError:
     if not labels:
         return FormatError("it holds no signal or values")
-    example = f"--column {labels[0].key}=ecg (or ppg, resp, rr, acc_x, hr)"
+    kinds = "hr (or rr, spo2, weight)" if labels[0].rate_hz <= FASTEST_VALUES_HZ else "ecg (or ppg, resp, acc_x)"
+    example = f"--column {labels[0].key}={kinds}"
     return FormatError(f"no channel is recognised among {_titles(labels)}; say what one is with {example}", "columns")
 
 

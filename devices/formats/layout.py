@@ -10,9 +10,9 @@ from itertools import islice, zip_longest
 
 from devices.formats.cells import NumberColumn, is_blank, number, tidy, unit_in
 from devices.formats.limits import MAX_CHANNELS
-from devices.formats.names import known_unit, role_of, split_unit
+from devices.formats.names import known_unit, role_of, slug, split_unit
 from devices.formats.recording import FormatError
-from devices.formats.stamps import split_stamp
+from devices.formats.stamps import COMPACT, split_stamp
 from devices.formats.text import TextFile
 
 NUMBER, STAMP, TEXT, BLANK = "number", "stamp", "text", "blank"
@@ -30,6 +30,8 @@ class Layout:
     types: list[str]
     rows: list[list[str]]
     """The first rows of data."""
+    pressure: int | None = None
+    """A column of the likes of 120/80, which is read as two more at the end."""
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows if index < len(row)]
@@ -39,7 +41,10 @@ class Layout:
 
     def blocks(self, file: TextFile) -> Iterator[list[Sequence[str]]]:
         for lines in file.blocks(self.first_row):
-            yield columns_of(split(lines, self.separator), len(self.types))
+            columns = columns_of(split(lines, self.separator), len(self.types))
+            if self.pressure is not None:
+                columns[-2:] = columns_of([cell.split("/") for cell in columns[self.pressure]], 2)
+            yield columns
 
 
 def split(lines: Sequence[str], separator: str) -> list[list[str]]:
@@ -58,7 +63,7 @@ def columns_of(rows: Sequence[Sequence[str]], width: int) -> list[Sequence[str]]
 
 
 def type_of(cell: str) -> str:
-    if not math.isnan(number(cell)):
+    if not math.isnan(number(cell)) and not COMPACT.fullmatch(cell):
         return NUMBER
     return BLANK if is_blank(cell) else STAMP if split_stamp(cell) else TEXT
 
@@ -82,7 +87,18 @@ def find_layout(lines: Sequence[str]) -> Layout:
     headings += [("", "")] * (width - len(headings))
     units = map(_usual_unit, columns_of(rows[first : first + 50], width))
     headings = [(name, unit or in_cells) for (name, unit), in_cells in zip(headings, units, strict=True)]
-    return Layout(separator, first, headings, types, rows[first:])
+    return _with_pressure(Layout(separator, first, headings, types, rows[first:]))
+
+
+def _with_pressure(layout: Layout) -> Layout:
+    for index, (name, unit) in enumerate(layout.headings):
+        named = re.search(r"(^|_)(bp|nibp|rr|ta|pa)($|_)|press|druck|tension|sys", slug(name))
+        if named and any(re.match(r"\d{2,3} ?/ ?\d{2,3}(?![\d/])", tidy(cell)) for cell in layout.column(index)):
+            layout.headings[index], layout.types[index], layout.pressure = ("", ""), TEXT, index
+            layout.headings += [("Systolic", unit or "mmHg"), ("Diastolic", unit or "mmHg")]
+            layout.types += [NUMBER, NUMBER]
+            break
+    return layout
 
 
 def find_separator(lines: Sequence[str]) -> str:
@@ -127,7 +143,8 @@ def _is_data(shape: Sequence[str], usual: Sequence[str]) -> bool:
     matching = sum(one == other for one, other in pairs)
     if all(one == BLANK for one in shape):
         return len(shape) == len(usual)
-    return matching > 0 and len(shape) >= len(pairs) and (pairs[0][0] != TEXT or matching > len(pairs) / 2)
+    complete = len(shape) >= len(pairs) or matching > 1
+    return matching > 0 and complete and (pairs[0][0] != TEXT or matching > len(pairs) / 2)
 
 
 def _usual_type(shapes: Sequence[str]) -> str:
@@ -145,13 +162,19 @@ def _headings(rows: Sequence[Sequence[str]], usual: Sequence[str]) -> list[tuple
     candidates = {
         at: [split_unit(cell) for cell in row]
         for at, row in enumerate(rows)
-        if all(i < len(row) and type_of(row[i]) == TEXT for i in needed)
+        if all(i < len(row) and type_of(row[i]) == TEXT for i in needed) and not _names_a_person(row)
     }
     if not candidates:
         return []
     at = max(candidates, key=lambda at: (sum(map(_is_known_name, candidates[at])), not _are_units(rows[at]), at))
     units = rows[at + 1] if at + 1 < len(rows) and _are_units(rows[at + 1]) else []
     return [(name, unit or known_unit("".join(units[i : i + 1]))) for i, (name, unit) in enumerate(candidates[at])]
+
+
+def _names_a_person(row: Sequence[str]) -> bool:
+    """The likes of "Patient, Jane Doe", whose second cell must not become the name of a column."""
+    roles = [role_of(*split_unit(cell)) for cell in row if not is_blank(cell)]
+    return roles == ["identity", ""]
 
 
 def _is_known_name(heading: tuple[str, str]) -> bool:

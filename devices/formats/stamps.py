@@ -15,6 +15,13 @@ _CLOCK = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+COMPACT = re.compile(r"((?:19|20)\d\d)(0\d|1[0-2])([0-3]\d)[T_ ]?([0-2]\d)([0-5]\d)([0-5]\d)(Z?)")
+# German, French, Spanish, Portuguese, Italian and Dutch, where they do not start as English does.
+_MONTHS = {
+    "jan": "jan|ene|gen", "feb": "f[eé][bv]", "mar": "m[aä]r|mrz|mrt|maart", "apr": "a[pvb]r", "may": "ma[yig]|mei",
+    "jun": "jun|juin|giu", "jul": "jul|juil|lug", "aug": "aug|ago|ao[uû]", "sep": "se[pt]", "oct": "o[ckut]t",
+    "nov": "nov", "dec": "d[eéi][cz]",
+}  # fmt: skip
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 
 
@@ -28,6 +35,8 @@ class Stamp(NamedTuple):
 
 def split_stamp(cell: str) -> Stamp | None:
     text = tidy(cell[:80]).strip("[]")
+    if compact := COMPACT.fullmatch(text):
+        text = compact.expand(r"\1-\2-\3 \4:\5:\6\7")
     found = _CLOCK.search(text)
     if not found:
         return Stamp(text, None, math.nan) if is_day(text) else None
@@ -73,8 +82,10 @@ def _with_month_name(text: str) -> date:
         if not _YEAR_FIRST.fullmatch(bare[1]):
             raise ValueError(text)
         return date(*map(int, re.split("[-/.]", bare[1])))
-    if not re.search(r"(?i)jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", text) or not re.search(r"\d\d", text):
+    months = [name for name, start in _MONTHS.items() if re.search(rf"(?i)(?<![^\W\d])(?:{start})", text)]
+    if len(months) != 1 or not re.search(r"\d\d", text):
         raise ValueError(text)
+    text = re.sub(rf"(?i)(?<![^\W\d])(?:{_MONTHS[months[0]]})[^\W\d]*\.?", months[0], text).replace(" de ", " ")
     from dateutil import parser
 
     # Parts that are not in the text come from the default, so two defaults reveal them.

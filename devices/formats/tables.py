@@ -19,7 +19,9 @@ from devices.formats.time_columns import TableClock, find_clock
 from devices.formats.tracks import Numbers, Track, assemble
 
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|\bfs\b|^\W*(?:rate|frequency))\D{0,12}(\d+(?:[.,]\d+)?) ?(k?)", re.I
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|\bfs\b|^\W*(?:rate|frequency)|ActiGraph.* at )"
+    r"\D{0,12}(\d+(?:[.,]\d+)?) ?(k?)",
+    re.I,
 )
 
 
@@ -47,6 +49,8 @@ def _label_polar(labels: Sequence[Label]) -> bool:
     for label in labels:
         if re.fullmatch(r"channel_\d+", slug(label.name)):
             label.role = "ppg"
+        elif slug(label.name) in ("error_estimate", "blocker", "contact"):
+            label.role = "ignore"
     return True
 
 
@@ -86,10 +90,14 @@ def _blocks(
     file: TextFile, layout: Layout, labels: Sequence[Label], clock: TableClock | None, request: Request
 ) -> Iterator[Numbers]:
     readers, skipped, kept = [layout.reader(label.index) for label in labels], 0, 0
+    # Polar's optical sensors mark the intervals that movement has spoilt.
+    blocker = next((i for i, (name, _) in enumerate(layout.headings) if name == "blocker"), None)
     for cells in layout.blocks(file):
         times = clock.read(cells) if clock else np.zeros(len(cells[0]))
         block = np.column_stack([times, *(r.read(cells[c.index]) for r, c in zip(readers, labels, strict=True))])
         usable = ~np.isnan(times)
+        if blocker is not None:
+            block[layout.reader(blocker).read(cells[blocker]) == 1, 1:] = np.nan
         if not clock:
             # A row of words, such as a total or a repeated heading, is no sample; a row of blanks is a missing one.
             for row in np.flatnonzero(np.isnan(block[:, 1:]).all(axis=1)).tolist():

@@ -174,3 +174,25 @@ def test_real_exports(name, expected, duration_s):
     recording = open_recording(reference("exports", name))
     assert (recording.format, recording.duration_s) == (expected, pytest.approx(duration_s, abs=1))
     assert not recording.notes and (channels(recording) or values(recording))
+
+
+def test_polar_heart_rate_whose_later_columns_start_late(read):
+    rows = (f"2022-04-25T11:39:{i:02}.100;60" + (";12,5" if i > 3 else "") for i in range(20))
+    found = values(read(text("Phone timestamp;HR [bpm];HRV [ms];Breathing interval [rpm];", *rows)))
+    assert [t for variable, t, _ in found if variable == "hr"] == [*range(20)]
+
+
+def test_intervals_that_polar_blocks_are_left_out(read):
+    rows = (f"2022-04-25T11:39:{i // 5 * 5:02}.100;{990 + i};10;{int(i == 7)};1;1" for i in range(20))
+    recording = read(
+        text("Phone Data RX timestamp;PP-interval [ms];error estimate [ms];blocker;contact;contact", *rows)
+    )
+    assert signals(recording)["PP-interval"].tolist() == [990 + i for i in range(20) if i != 7]
+    assert not values(recording)
+
+
+def test_a_spare_channel_in_doubt_does_not_stop_a_record(read):
+    recording = read(
+        {"r.hea": b"r 2 250\nr.dat 16 200/mV 16 0 0 0 0 II\nr.dat 16 1/NU 16 0 0 0 0 Temp\n", "r.dat": bytes(400)}
+    )
+    assert [c.kind for c in channels(recording)] == ["ecg", "other"] and "--unit Temp=" in recording.notes[0]

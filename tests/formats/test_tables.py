@@ -150,3 +150,37 @@ def test_a_start_in_doubt_stops_only_those_who_need_it(read, content, option):
         recording.aware_start()
     assert refusal.value.option == option
     assert read(content, start=START).aware_start() == START
+
+
+@pytest.mark.parametrize(
+    "when",
+    ["5. März 2024 08:00", "5 mars 2024 08:00", "5 de março de 2024 08:00", "20240305080000", "20240305T080000Z"],
+)
+def test_other_spellings_of_a_time(read, when):
+    assert read(text("time;hr", f"{when};61"), zone="UTC").started_at.isoformat() == "2024-03-05T08:00:00+00:00"
+
+
+def test_blood_pressure_in_one_cell(read):
+    recording = read(text("date,BP (mmHg),note", "2024-03-01,128/82,", "2024-03-02,131/79,dizzy"))
+    assert values(recording) == [
+        ("bp_systolic", 0, 128), ("bp_diastolic", 0, 82), ("bp_systolic", 86400, 131), ("bp_diastolic", 86400, 79),
+    ]  # fmt: skip
+
+
+def test_a_column_called_value_must_be_named(read):
+    content = text("Id,Time,Value", "20224,4/22/2016 7:21:00 AM,97", "20224,4/22/2016 7:21:05 AM,99")
+    with pytest.raises(FormatError, match="--column Value=hr"):
+        read(content)
+    assert values(read(content, columns={"Value": "hr"})) == [("hr", 0, 97), ("hr", 5, 99)]
+
+
+def test_a_name_above_a_table_is_no_heading(read):
+    content = text(f"Patient,{samples.NAME}", "2024-01-10,60", "2024-01-11,61")
+    with pytest.raises(FormatError, match="among column 2;"):
+        read(content)
+    assert values(read(content, columns={"2": "hr"})) == [("hr", 0, 60), ("hr", 86400, 61)]
+
+
+def test_gravity_gives_the_unit_of_bare_axes(read):
+    recording = read(text("timestamp,x,y,z", *(f"{1_700_000_000_000 + 20 * i},0.1,9.80665,0.5" for i in range(50))))
+    assert_allclose(signals(recording)["y"], 1)
