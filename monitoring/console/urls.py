@@ -1,5 +1,9 @@
-from django.contrib.auth.decorators import login_required
 from django.urls import path
-from django.views.generic import TemplateView
+from django.views.i18n import JavaScriptCatalog
 
-pages = [path("", login_required(TemplateView.as_view(template_name="console/board.html")), name="board")]
+from monitoring.console.pages import StaffPage
+
+pages = [
+    path("", StaffPage.as_view(template_name="console/board.html"), name="board"),
+    path("translations.js", JavaScriptCatalog.as_view(), name="translations"),
+]

@@ -1,0 +1,2 @@
+// What every signed-in page does.
+import "./lib/live.js";

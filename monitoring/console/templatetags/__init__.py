@@ -1,0 +1,1 @@
+"""Tags for the templates of the console."""

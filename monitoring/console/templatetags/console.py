@@ -1,0 +1,45 @@
+from datetime import date
+from typing import Any
+
+from django import template
+from django.urls import NoReverseMatch, reverse
+from django.utils import timezone
+from django.utils.html import format_html
+
+from accounts.access import Caller, Right
+from accounts.models import User
+
+register = template.Library()
+
+
+@register.simple_tag
+def icon(name: str) -> str:
+    """One of console/icons.html. It is decoration: the words beside it carry the meaning."""
+    return format_html('<svg class="icon" aria-hidden="true"><use href="#i-{}"/></svg>', name)
+
+
+@register.simple_tag(takes_context=True)
+def nav_link(context: Any, name: str, label: str, *args: Any) -> str:
+    """A link that is marked on its own page, and left out where the installation has no such page."""
+    try:
+        url = reverse(name, args=args)
+    except NoReverseMatch:
+        return ""
+    current = "page" if context["request"].path == url else "false"
+    return format_html('<a href="{}" aria-current="{}" data-page="{}">{}</a>', url, current, name, label)
+
+
+@register.filter
+def may(user: Any, right: str) -> bool:
+    return isinstance(user, User) and Caller(user).may(Right(right))
+
+
+@register.filter
+def as_date(text: str) -> date:
+    return date.fromisoformat(text)
+
+
+@register.filter
+def years_since(born: date) -> int:
+    today = timezone.now().date()
+    return today.year - born.year - ((today.month, today.day) < (born.month, born.day))
