@@ -44,9 +44,10 @@ class PublishedStage:
             if "run" in self.state:
                 findings.beats[:] = _filled(*self._end_run(Beats.join(findings.beats), window.start))
             return
-        run, default, earlier = [lead.name, lead.rate_hz, dict(self.methods)], Beats.join(findings.beats), []
+        run = [lead.name, lead.rate_hz, dict(self.methods)]
+        earlier, default = Beats.join([]), Beats.join(findings.beats)
         if not window.continuous or self.state.get("run") != run:
-            *earlier, default = self._end_run(default, lead.start)
+            earlier, default = self._end_run(default, lead.start)
             self.state.update(run=run, trace={}, detector={}, final={}, recent=[], waiting=[])
         trace = Trace(self.state["trace"])
         samples, detector = trace.append(lead), self._detector()
@@ -58,7 +59,7 @@ class PublishedStage:
             self._revise(rate, window.ecg, trace, recent)
             if self.methods.get("detector") == "laredo":
                 findings.measurements += _seconds(rate, (recent - trace.newest) / trace.rate)
-        findings.beats[:] = _filled(*earlier, self._settle(default, trace, trace.newest, window.ecg))
+        findings.beats[:] = _filled(earlier, self._settle(default, trace, trace.newest, window.ecg))
 
     def flush(self, findings: Findings) -> None:
         findings.beats[:] = _filled(*self._end_run(Beats.join(findings.beats), np.inf))
