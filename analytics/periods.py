@@ -15,7 +15,7 @@ from accounts.times import moment
 from analytics import dsp, latest
 from analytics.beats import beats_by_stream
 from analytics.changes import Changes, Revised
-from analytics.dsp.hrv.period import measure as period_hrv
+from analytics.dsp.stages import measure_hrv
 from analytics.episodes import as_found
 from analytics.models import Episode, StalePeriod, Stream
 from analytics.rollups import WIDTHS, roll_up
@@ -99,5 +99,5 @@ def _hrv(periods: Sequence[Period], start: int) -> list[Value]:
     return [
         Value.of(owner, patient, measurement, stream, now)
         for stream, owner, patient, kind in streams.values_list("pk", "organisation_id", "patient_id", "kind")
-        for measurement in period_hrv(found[stream], start, HRV_SPAN_S, episodes[stream], kind, methods[owner])
+        for measurement in measure_hrv(found[stream], start, HRV_SPAN_S, episodes[stream], kind, methods[owner])
     ]

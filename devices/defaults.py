@@ -29,6 +29,8 @@ VARIABLES = [
     ("hf", "HF power", "ms²", 0, None, "#4338ca"),
     ("lf_hf", "LF/HF", "", 0, None, "#4338ca"),
     ("hr_deviation", "Heart rate beyond the usual band", "bpm", None, None, "#0f766e"),
+    ("hr_second", "Heart rate each second", "bpm", 0, 350, "#15803d"),
+    ("interval_second", "Latest beat interval", "ms", 0, None, "#4338ca"),
 ]
 
 BANDS: dict[str, list[tuple[str, float | None, float | None]]] = {
