@@ -59,7 +59,7 @@ def _reliable(measurements: Sequence[Measurement]) -> list[float]:
 
 def _variable(measurements: Sequence[Measurement], unit: str) -> Iterator[str]:
     values = _reliable(measurements)
-    sources = " and ".join(sorted({SOURCES.get(m.origin, "the device's own values") for m in measurements}))
+    sources = ", ".join(sorted({SOURCES.get(m.origin, "the device's own values") for m in measurements}))
     share = f"{len(values):,} of {len(measurements):,} reliable, from {sources}"
     if values:
         approximate = ", approximate" if any(m.reason == "approximate" for m in measurements) else ""
@@ -92,6 +92,9 @@ def _episodes(analysis: FileAnalysis) -> Iterator[tuple[str, str]]:
         found = "none found" if _reliable(ecg) else "unknown: no reliable ECG" if ecg else "not looked for without ECG"
         yield "Episodes", found
     title = "Episodes"
+    if analysis.episodes and len(_reliable(ecg)) < len(ecg) / 2:
+        yield title, "most of this ECG is unreliable, so these may be noise: look at the trace"
+        title = ""
     for kind, words in EPISODES.items():
         if episodes := [episode for episode in analysis.episodes if episode.kind == kind]:
             yield title, f"{words}: {len(episodes)}, {_length(sum(e.end - e.start for e in episodes))} in all"

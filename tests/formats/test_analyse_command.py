@@ -3,10 +3,15 @@
 import json
 import sys
 
+import numpy as np
 import pytest
 
+from analytics.dsp import Beats, Episode, Measurement
+from devices.formats import Recording
 from monitoring.site import file_progress
 from monitoring.site.cli import main
+from monitoring.site.file_analysis import FileAnalysis
+from monitoring.site.file_summary import summary
 from tests.formats import samples
 from tests.formats.samples import text
 from tests.needs import reference
@@ -87,3 +92,11 @@ def test_every_real_export_is_analysed(analyse):
     status, out, err = analyse(*paths)
     assert (status, err) == (0, "") and "Nothing in it" not in out
     assert sum(not line.startswith(" ") for line in out.splitlines() if line) == len(paths)
+
+
+def test_the_summary_does_not_pass_noise_off_as_findings():
+    beats = Beats(np.arange(3.0), np.ones(3), "NVV", np.array([True, False, False]))
+    rates = [Measurement("hr", 0, 10, None, False, 0, "ecg", "noise")]
+    analysis = FileAnalysis(10, beats, {"hr": rates}, [Episode("pause", 2, 8)])
+    words = summary("a.edf", Recording("edf", 10, list), analysis)
+    assert "3: 1 normal, 2 in unreliable signal" in words and "may be noise" in words and "pause: 1" in words
