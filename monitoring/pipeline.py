@@ -12,7 +12,7 @@ from analytics.feeds import Claimed
 from analytics.periods import settle_some
 from monitoring import queue
 from monitoring.alarms.evaluation import evaluate
-from monitoring.live.events import measurement_event
+from monitoring.live.events import episode_events, measurement_event
 from monitoring.live.publishing import publish
 
 logger = logging.getLogger(__name__)
@@ -46,4 +46,4 @@ def settle_periods() -> int:
 
 def act_on(changes: Changes) -> None:
     alarm_events = evaluate(changes)
-    publish([*map(measurement_event, changes.current), *alarm_events])
+    publish([*map(measurement_event, changes.current), *episode_events(changes.episodes), *alarm_events])

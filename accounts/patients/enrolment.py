@@ -10,6 +10,7 @@ from accounts.access import Caller
 from accounts.models import Organisation
 from accounts.patients import identity
 from accounts.patients.models import Patient
+from accounts.patients.signals import patient_changed
 
 
 @transaction.atomic
@@ -21,6 +22,7 @@ def enrol_patient(*, by: Caller, **details: Any) -> Patient:
     patient = Patient.objects.create(number=counter.values_list("last_patient_number", flat=True).get(), **details)
     identity.write_identity(patient, who)
     audit.record(by, "patient.created", patient_id=patient.pk)
+    patient_changed.send(Patient, patient=patient, created=True)
     return patient
 
 
@@ -32,3 +34,4 @@ def change_patient(*, by: Caller, patient: Patient, **details: Any) -> None:
     for name, value in details.items():
         setattr(patient, name, value)
     patient.save(update_fields=list(details))
+    patient_changed.send(Patient, patient=patient, created=False)

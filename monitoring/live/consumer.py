@@ -89,7 +89,7 @@ class LiveConsumer(AsyncWebsocketConsumer):
     async def _forward(self) -> None:
         while self.number + 1 in self.early:
             events = orjson.loads(self.early.pop(self.number + 1))
-            if any(event["type"] == RESYNC for event in events):
+            if any(event["type"] == RESYNC for event in events) or await self._came_or_went(events):
                 if await self._still_allowed():
                     await self._send_snapshot()
                 continue
@@ -99,6 +99,14 @@ class LiveConsumer(AsyncWebsocketConsumer):
             self.number += 1
             if events := [event for event in events if not event.get("patient") or self.may_see[event["patient"]]]:
                 await self._send({"type": "events", "events": events})
+
+    async def _came_or_went(self, events: list[dict[str, Any]]) -> bool:
+        """Whether a changed patient has entered or left the caller's sight, taking values and alarms along."""
+        changed = {event["patient"] for event in events if event["type"] == "patient" and event["state"] == "changed"}
+        if not changed:
+            return False
+        visible = await self._ask(lambda: _visible(self.caller, changed))
+        return any(self.may_see.get(patient, False) != (patient in visible) for patient in changed)
 
     async def _watch(self) -> None:
         """Checks access, and that every frame committed before the last check has come."""

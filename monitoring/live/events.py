@@ -1,8 +1,14 @@
+import time
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 from uuid import UUID
 
+from accounts.patients.models import Patient
 from accounts.times import iso
+from analytics.models import Episode
 from analytics.values import Value
+
+RECENT_EPISODE_S = 600
 
 
 class Event(NamedTuple):
@@ -27,3 +33,31 @@ def value_fields(value: Value) -> dict[str, Any]:
 def measurement_event(value: Value) -> Event:
     body = {"type": "measurement", "patient": str(value.patient_id), "variable": value.variable}
     return Event(value.organisation_id, body | value_fields(value))
+
+
+def patient_event(patient: Patient, created: bool) -> Event:
+    """It holds no identity, so a board asks for the name."""
+    body = {
+        "type": "patient",
+        "patient": str(patient.pk),
+        "state": "enrolled" if created else "discharged" if patient.discharged_at else "changed",
+        "number": patient.number,
+        "ward": patient.ward_id,
+        "care_team": patient.care_team_id,
+        "simulated": patient.simulated,
+    }
+    return Event(patient.organisation_id, body)
+
+
+def episode_events(episodes: Iterable[Episode]) -> list[Event]:
+    """Only of recent episodes: those in a backfill must not pose as live."""
+    since = time.time() - RECENT_EPISODE_S
+    return [
+        Event(
+            episode.organisation_id,
+            {"type": "episode", "patient": str(episode.patient_id), "id": str(episode.pk), "kind": episode.kind}
+            | {"start": iso(episode.start), "end": iso(episode.end), "open": episode.open},
+        )
+        for episode in episodes
+        if episode.end.timestamp() >= since
+    ]

@@ -12,8 +12,9 @@ import orjson
 from channels.layers import get_channel_layer
 from django.db import connection, transaction
 
+from accounts.patients.models import Patient
 from accounts.tenancy import owner_for_write
-from monitoring.live.events import Event
+from monitoring.live.events import Event, patient_event
 from monitoring.live.models import FrameCount
 
 RESYNC = "resync"
@@ -35,6 +36,10 @@ def publish(events: Iterable[Event]) -> None:
     for organisation_id in sorted(frames):
         message = {"type": "frame", "number": _count(organisation_id), "events": orjson.dumps(frames[organisation_id])}
         transaction.on_commit(partial(_send_soon, group_of(organisation_id), message))
+
+
+def publish_patient(patient: Patient, created: bool, **_signal: object) -> None:
+    publish([patient_event(patient, created)])
 
 
 def resync(organisation_id: UUID) -> None:

@@ -1,6 +1,7 @@
 """The whole present state of the patients that a caller may see."""
 
 from collections import defaultdict
+from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
@@ -8,11 +9,11 @@ from django.utils import timezone
 from accounts.access import Caller
 from accounts.patients.access import visible_patients
 from accounts.times import iso
-from analytics.models import Latest
+from analytics.models import Episode, Latest
 from analytics.values import load_values
 from monitoring.alarms.lifecycle import alarm_event
 from monitoring.alarms.models import OPEN, Alarm
-from monitoring.live.events import value_fields
+from monitoring.live.events import RECENT_EPISODE_S, episode_events, value_fields
 from monitoring.live.status import system_status
 
 
@@ -23,10 +24,13 @@ def snapshot(caller: Caller) -> dict[str, Any]:
     for value in load_values(Latest.objects.filter(patient_id__in=watched.values("pk"))):
         values[value.patient_id][value.variable] = value_fields(value)
     patients = watched.order_by("number").values("id", "number", "ward", "care_team", "simulated")
+    recent = timezone.now() - timedelta(seconds=RECENT_EPISODE_S)
+    episodes = Episode.objects.filter(patient_id__in=watched.values("pk"), end__gte=recent).order_by("end")
     return {
         "type": "snapshot",
         "server_time": iso(timezone.now()),
         "status": system_status(),
         "patients": [patient | {"values": values[patient["id"]]} for patient in patients],
+        "episodes": [event.body for event in episode_events(episodes)],
         "alarms": [alarm_event(alarm).body for alarm in Alarm.objects.filter(OPEN, patient__in=visible)],
     }

@@ -1,0 +1,1 @@
+"""Routes that the console needs, and that integrators may use too."""

@@ -1,0 +1,80 @@
+"""What a board needs of many patients at once, beyond what the live socket brings."""
+
+from typing import Any
+from uuid import UUID
+
+from drf_spectacular.utils import extend_schema, inline_serializer
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.patients.api import PatientRoutes
+from accounts.patients.identity import read_identities
+from monitoring.console.trends import heart_rate_trends
+
+MOST_PATIENTS = 100
+
+
+class PatientsQuery(serializers.Serializer):
+    patients = serializers.CharField(max_length=4000, help_text=f"Up to {MOST_PATIENTS} ids, with commas between.")
+
+    def validate_patients(self, text: str) -> list[UUID]:
+        ids = serializers.ListField(child=serializers.UUIDField(), max_length=MOST_PATIENTS)
+        return ids.run_validation(text.split(","))
+
+
+class NamesQuery(PatientsQuery):
+    patients = serializers.CharField(
+        max_length=4000, required=False, help_text=f"Up to {MOST_PATIENTS} ids; by default all who are monitored."
+    )
+
+
+class BoardNameSerializer(serializers.Serializer):
+    id = serializers.UUIDField()
+    number = serializers.IntegerField()
+    name = serializers.CharField(allow_null=True, help_text="Null for a caller who may not see identities.")
+    identifiers = serializers.ListField(child=serializers.CharField())
+    timezone = serializers.CharField()
+    simulated = serializers.BooleanField()
+
+
+class BoardTileSerializer(serializers.Serializer):
+    id = serializers.UUIDField()
+    trend = serializers.ListField(
+        child=serializers.ListField(child=serializers.FloatField(), min_length=3, max_length=3),
+        help_text="The last hour's reliable heart rate: a minute's start in epoch seconds, its lowest, its highest.",
+    )
+
+
+class BoardRoutes(PatientRoutes):
+    """Patients that the caller may not see are left out."""
+
+    @extend_schema(
+        parameters=[NamesQuery], responses=inline_serializer("BoardNames", {"patients": BoardNameSerializer(many=True)})
+    )
+    @action(detail=False)
+    def names(self, request: Request) -> Response:
+        """Who the patients on a board are."""
+        ids = self.query(NamesQuery).get("patients")
+        patients = self.get_queryset().filter(**{"pk__in": ids} if ids else {"discharged_at": None})
+        rows = list(patients.values("id", "number", "timezone", "simulated"))
+        known = read_identities(self.caller, [row["id"] for row in rows])
+        return Response({"patients": [{**row, **_naming(known.get(row["id"], {}))} for row in rows]})
+
+    @extend_schema(
+        parameters=[PatientsQuery],
+        responses=inline_serializer("BoardTiles", {"patients": BoardTileSerializer(many=True)}),
+    )
+    @action(detail=False)
+    def tiles(self, request: Request) -> Response:
+        """Each patient's trend, and the emptiest battery among their devices."""
+        ids = list(
+            self.get_queryset().filter(pk__in=self.query(PatientsQuery)["patients"]).values_list("pk", flat=True)
+        )
+        trends = heart_rate_trends(ids)
+        return Response({"patients": [{"id": pk, "trend": trends.get(pk, [])} for pk in ids]})
+
+
+def _naming(identity: dict[str, Any]) -> dict[str, Any]:
+    return {"name": identity.get("name"), "identifiers": [item["value"] for item in identity.get("identifiers", [])]}

@@ -1,0 +1,71 @@
+"""Routes for notes on a patient."""
+
+from typing import Any
+
+from django.db import transaction
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts import audit
+from accounts.access import Caller, Right
+from accounts.api.fields import ModelSerializer, Moment, PeriodQuery
+from accounts.api.idempotency import idempotent
+from accounts.crypto import seal
+from accounts.patients.api import PatientRoutes
+from accounts.patients.models import Patient
+from monitoring.console.models import Note
+
+LONGEST_NOTE = 5000
+
+
+@transaction.atomic
+def write_note(*, by: Caller, patient: Patient, text: str, **when: Any) -> Note:
+    note = Note.objects.create(patient=patient, author=by.user, sealed=seal(text), **when)
+    audit.record(by, "note.created", patient_id=patient.pk, subject=note.pk)
+    return note
+
+
+class PatientNoteSerializer(ModelSerializer):
+    text = serializers.CharField(max_length=LONGEST_NOTE, help_text="Empty for a caller who may not see identities.")
+    author = serializers.CharField(read_only=True)
+
+    class Meta:
+        model = Note
+        fields = ["id", "time", "text", "author", "created_at"]
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        hidden = {} if self.context["request"].auth.sees_identity else {"text": ""}
+        return super().to_representation(instance) | hidden
+
+
+class NoteQuery(PeriodQuery):
+    start = Moment(required=False)
+    end = Moment(required=False)
+
+
+class NoteRoutes(PatientRoutes):
+    serializer_class = PatientNoteSerializer
+    read_right = Right.CARE
+    ordering = "-time"
+
+    @extend_schema(parameters=[NoteQuery], responses=PatientNoteSerializer(many=True))
+    @action(detail=True)
+    def notes(self, request: Request, pk: Any) -> Response:
+        """Notes on the patient, newest first."""
+        patient, query = self.get_object(), self.query(NoteQuery)
+        period = {
+            lookup: query[name] for name, lookup in (("start", "time__gte"), ("end", "time__lt")) if name in query
+        }
+        page = self.paginate_queryset(Note.objects.filter(patient=patient, **period).select_related("author"))  # type: ignore[arg-type]
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+    @extend_schema(responses={201: PatientNoteSerializer})
+    @notes.mapping.post
+    @idempotent
+    def add_note(self, request: Request, pk: Any) -> Response:
+        """Write a note. It cannot be changed afterwards."""
+        note = write_note(by=self.caller, patient=self.get_object(), **self.body(PatientNoteSerializer))
+        return Response(self.get_serializer(note).data, 201)
