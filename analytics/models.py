@@ -2,7 +2,7 @@ from uuid import uuid4
 
 from django.db import models
 
-from accounts.tenancy import BulkTenantModel, plain_reference
+from accounts.tenancy import BulkTenantModel, TenantModel, plain_reference
 
 
 class Stream(BulkTenantModel):
@@ -105,3 +105,33 @@ class StalePeriod(BulkTenantModel):
     time = models.DateTimeField()
     due = models.DateTimeField(db_index=True)
     width = models.IntegerField()
+
+
+class StoredDay(BulkTenantModel):
+    """The summary of one local day, kept because it rests on some 30,000 rows.
+
+    A change to the day's data empties `document` and renews `edition`, so a summary of the older data is not saved.
+    """
+
+    pk = models.CompositePrimaryKey("patient_id", "start")
+    patient = plain_reference("patients.Patient")
+    start = models.DateTimeField()
+    due = models.DateTimeField(null=True, db_index=True)
+    edition = models.UUIDField()
+    document = models.BinaryField(null=True)
+
+
+class UsualBand(BulkTenantModel):
+    """The heart rates that are usual for a patient through the day; see `analytics.dsp.circadian.band`."""
+
+    patient = plain_reference("patients.Patient", primary_key=True)
+    band = models.JSONField(null=True)
+
+
+class Exercise(TenantModel):
+    """A period that staff marked as exercise, to be left out of the circadian profile."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    patient = models.ForeignKey("patients.Patient", models.CASCADE, related_name="+")
+    start = models.DateTimeField()
+    end = models.DateTimeField()

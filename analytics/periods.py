@@ -15,10 +15,12 @@ from accounts.times import moment
 from analytics import dsp, latest
 from analytics.beats import beats_by_stream
 from analytics.changes import Changes, Revised
+from analytics.deviation import deviations
 from analytics.dsp.stages import measure_hrv
 from analytics.episodes import as_found
 from analytics.models import Episode, StalePeriod, Stream
 from analytics.rollups import WIDTHS, roll_up
+from analytics.summaries.days import mark_days
 from analytics.values import Value, save_values
 
 HRV_SPAN_S = WIDTHS[0]
@@ -73,13 +75,16 @@ def settle_some() -> tuple[list[Period], Changes]:
         together[period.width, period.start].append(period)
     changes, done = Changes(), Q(pk__in=[])
     for (width, start), group in sorted(together.items()):
+        patients = [period.patient_id for period in group]
+        roll_up(patients, width, start)
         if width == HRV_SPAN_S:
-            values = _hrv(group, start)
+            values = _hrv(group, start) + deviations(patients, start, width)
             save_values(values)
             changes.values += values
             changes.current += latest.advance(values)
-        roll_up([period.patient_id for period in group], width, start)
-        done |= Q(width=width, time=moment(start), patient_id__in=[period.patient_id for period in group])
+        else:
+            mark_days(patients, start, start + width)
+        done |= Q(width=width, time=moment(start), patient_id__in=patients)
     StalePeriod.objects.filter(done).delete()
     return periods, changes
 

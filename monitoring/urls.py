@@ -1,7 +1,9 @@
+from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from monitoring.assignments import AssignmentViewSet
+from monitoring.organisation import OrganisationView
 
 router = SimpleRouter(use_regex_path=False)
 router.register("assignments", AssignmentViewSet)
-api = router.urls
+api = [*router.urls, path("organisation/", OrganisationView.as_view({"get": "retrieve", "patch": "partial_update"}))]

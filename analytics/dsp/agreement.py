@@ -76,6 +76,21 @@ def compare(
     )
 
 
+def paired(
+    reference_times: ArrayLike,
+    reference_values: ArrayLike,
+    other_times: ArrayLike,
+    other_values: ArrayLike,
+    *,
+    lag_s: float = 0.0,
+) -> list[list[float]]:
+    """The pairs of the reference's value and the other's on which `compare` rests, given the lag that it found."""
+    reference, other = tidy(reference_times, reference_values)[:2], tidy(other_times, other_values)[:2]
+    if _step(other[0]) > _step(reference[0]):
+        return np.column_stack(_Pairing(other, reference).at(-lag_s)[::-1]).round(3).tolist()
+    return np.column_stack(_Pairing(reference, other).at(lag_s)).round(3).tolist()
+
+
 class _Pairing:
     """Pairs each value of the slower device with the mean of the faster one's around it.
 

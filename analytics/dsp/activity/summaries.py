@@ -98,12 +98,17 @@ def resting_heart_rate(hr: Iterable[Valued], mets: Iterable[Valued]) -> RestingR
     return RestingRate(float(np.median(resting)), len(resting))
 
 
+def paired_minutes(hr: Iterable[Valued], mets: Iterable[Valued]) -> list[tuple[int, float, float]]:
+    """Each minute since 1970 that has both, with its mean heart rate and METs."""
+    rates, efforts = _by_minute(hr), _by_minute(_worn(mets))
+    return [(at, round(rates[at], 2), round(efforts[at], 3)) for at in sorted(rates.keys() & efforts.keys())]
+
+
 def heart_rate_against_mets(hr: Iterable[Valued], mets: Iterable[Valued]) -> EffortResponse:
     """Pairs the means of each minute, which is about as long as heart rate takes to follow effort."""
     worn = _worn(mets)
-    rates, efforts = _by_minute(hr), _by_minute(worn)
-    shared = sorted(rates.keys() & efforts.keys())
-    x, y = np.array([efforts[minute] for minute in shared]), np.array([rates[minute] for minute in shared])
+    shared = paired_minutes(hr, worn)
+    _, y, x = np.array(shared).reshape(-1, 3).T
     levels = [_level(int(level), y[np.floor(x) == level]) for level in np.unique(np.floor(x))]
     approximate = any(row.reason == "approximate" for row in worn)
     if len(shared) < FEWEST_MINUTES or np.ptp(x) < LEAST_METS_SPREAD:

@@ -1,0 +1,51 @@
+"""Figures over a period of many days, put together from the days' summaries."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from accounts.patients.models import Patient
+from analytics import dsp
+from analytics.dsp.activity.summaries import EffortResponse, heart_rate_against_mets
+from analytics.summaries.day import DayDetail, seconds_at
+from analytics.values import best_values
+from devices.models import Variable
+
+
+@dataclass(frozen=True, slots=True)
+class TimeInBand:
+    """The band is [low, high). `percent` is of the time with a reliable value."""
+
+    name: str
+    low: float | None
+    high: float | None
+    seconds: float
+    percent: float | None
+
+
+def time_in_bands(patient: Patient, variable: Variable, days: Sequence[DayDetail]) -> list[TimeInBand]:
+    spent: list[tuple[int, float]] = []
+    for day in days:
+        if variable.name in day.seconds_at:
+            spent += day.seconds_at[variable.name]
+        else:
+            bounds = day.summary.start.timestamp(), day.summary.end.timestamp()
+            spent += seconds_at(best_values(patient.pk, variable.name, *bounds))
+    total, found = sum(seconds for _, seconds in spent), []
+    for band in variable.bands:
+        low, high = band["low"], band["high"]
+        inside = sum(
+            s for tenth, s in spent if (low is None or low <= tenth / 10) and (high is None or tenth / 10 < high)
+        )
+        found.append(TimeInBand(band["name"], low, high, inside, round(100 * inside / total, 2) if total else None))
+    return found
+
+
+def effort_response(days: Sequence[DayDetail]) -> EffortResponse:
+    """Heart rate against METs."""
+    rates, efforts = [], []
+    for day in days:
+        note = "approximate" if day.summary.activity and day.summary.activity.approximate else ""
+        for minute, rate, mets in day.effort:
+            rates.append(dsp.Measurement("hr", 60 * minute, 60, rate, True, 1, ""))
+            efforts.append(dsp.Measurement("mets", 60 * minute, 60, mets, True, 1, "", note))
+    return heart_rate_against_mets(rates, efforts)
