@@ -91,7 +91,7 @@ def lessons(rng: Generator, strips: Iterator[Strip]) -> dict[str, Lesson]:
     return {judge: tuple(map(np.concatenate, zip(*parts, strict=True))) for judge, parts in rows.items()}
 
 
-def fit(features: np.ndarray, labels: np.ndarray, steps: int = 8000) -> list[np.ndarray]:
+def fit(features: np.ndarray, labels: np.ndarray, steps: int = 5000) -> list[np.ndarray]:
     """Weights of a network with two hidden layers, whose outputs are log odds against class 0."""
     mean, spread = features.mean(axis=0), features.std(axis=0) + 1e-3
     inputs, targets = torch.from_numpy((features - mean) / spread), torch.from_numpy(labels)
@@ -115,7 +115,7 @@ def fit(features: np.ndarray, labels: np.ndarray, steps: int = 8000) -> list[np.
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--streams", type=int, default=3000)
+    parser.add_argument("--streams", type=int, default=1400)
     parser.add_argument("--leave-out", nargs="*", default=[], metavar="RECORD")
     options = parser.parse_args()
     torch.set_num_threads(1)

@@ -49,9 +49,13 @@ def _rhythm(rng: Generator, interval: float, seconds: float, irregular: bool) ->
         beats.append((time, "N"))
         if interval > 0.45 and rng.random() < ectopy:
             early, run = max(rng.uniform(0.4, 0.8) * min(interval, 1.1), 0.27), rng.choice([1] * 9 + [2, 2, 3, 6, 15])
-            kind = "V" if rng.random() < 0.8 else "S"
+            kind = "V" if rng.random() < 0.7 else "S"
+            early = early if kind == "V" else rng.uniform(0.6, 0.86) * min(interval, 1.3)
             beats += [(time + early + i * fast, kind) for i in range(run)]
-            time = max(time + rng.choice([1, 2, 2, 2]) * step, beats[-1][0] + rng.uniform(0.35, 1))
+            if kind == "V":
+                time = max(time + rng.choice([1, 2, 2, 2]) * step, beats[-1][0] + rng.uniform(0.35, 1))
+            else:
+                time = beats[-1][0] + rng.uniform(1, 1.3) * step
         else:
             time += step + (rng.uniform(0.5, 9) if rng.random() < 0.02 else 0)
     return [beat for beat in beats if beat[0] < seconds]

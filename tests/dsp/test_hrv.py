@@ -76,6 +76,27 @@ def test_it_is_withheld_in_fibrillation():
     assert {(m.value, m.reliable, m.reason) for m in found.values()} == {(None, False, "fibrillation")}
 
 
+@pytest.mark.parametrize(("origin", "trusted"), [("ecg", True), ("rr", False)])
+def test_it_is_withheld_in_fibrillation_that_no_episode_reports(origin, trusted):
+    beats = beats_of(np.random.default_rng(0).lognormal(6.5, 0.2, 430))
+    beats.trusted[:] = trusted
+    found = period.measure(beats, 0, 300, [], origin, {})
+    assert {(m.value, m.reliable, m.reason) for m in found} == {(None, False, "possible fibrillation")}
+
+
+def test_a_pause_between_normal_beats_counts():
+    nn = swaying(300)
+    nn[100] = 1400
+    assert measured(beats_of(nn))["rmssd"].value == pytest.approx(np.sqrt(np.mean(np.diff(nn) ** 2)), rel=0.01)
+
+
+def test_a_beat_shifted_by_noise_does_not_count():
+    nn = swaying(300)
+    clean = measured(beats_of(nn))["rmssd"].value
+    nn[100:102] += (100, -100)
+    assert measured(beats_of(nn))["rmssd"].value == pytest.approx(clean, rel=0.01)
+
+
 def test_a_short_spell_of_fibrillation_is_left_out():
     nn = swaying(3600)
     clean = measured(beats_of(nn), 3600)["rmssd"].value

@@ -48,7 +48,7 @@ def propose(marks: np.ndarray, first: float, length: int) -> np.ndarray:
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def place(signal: np.ndarray, table: np.ndarray, bank: np.ndarray) -> np.ndarray:
-    """Times each candidate finely and returns their shapes."""
+    """Times each candidate finely, measures it, and returns their shapes."""
     padded = np.empty(len(signal) + 2 * MARGIN, np.float32)
     for i in range(len(padded)):
         padded[i] = signal[min(max(i - MARGIN, 0), len(signal) - 1)]

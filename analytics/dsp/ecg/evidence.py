@@ -10,13 +10,14 @@ from scipy.ndimage import uniform_filter1d
 from analytics.dsp.ecg.candidates import HEIGHT
 from analytics.dsp.ecg.cleaning import RATE_HZ
 from analytics.dsp.ecg.contact import Contact
-from analytics.dsp.ecg.finder import Found
+from analytics.dsp.ecg.finder import EDGE, Found
 from analytics.dsp.ecg.network import CELL
 from analytics.dsp.ecg.run import Run, Stretch
 from analytics.dsp.results import Beats
 
 LONG_GAP = 2.5 * RATE_HZ
 T_WAVE, P_WAVE = 0.7 * RATE_HZ, 0.3 * RATE_HZ
+IDLE_LEVELS = 3
 
 
 @dataclass(slots=True)
@@ -38,6 +39,8 @@ class Evidence:
     """The largest in any long gap between beats; NaN if there is no such gap."""
     hum: float
     """The size of what cleaning removed, if that was most of the signal. Only sought where beats are lacking."""
+    idle: bool
+    """The converter only flickers between a few values."""
 
 
 def gather(run: Run, contact: Contact, stretch: Stretch, found: Found, beats: Beats) -> Evidence:
@@ -47,6 +50,8 @@ def gather(run: Run, contact: Contact, stretch: Stretch, found: Found, beats: Be
     crossing = run.reliable or (first > 0 and beats.trusted[first - 1 : first + 1].all())
     intervals = [interval for interval in beats.intervals[first if crossing else first + 1 :].tolist() if interval > 0]
     doubt = len(at) - sum(found.confidence[first:].tolist()) + sum(found.doubt[first:].tolist())
+    # A beat that the window's end cuts through is hard to call, and matters little to the rate.
+    doubt -= found.doubt[-1] / 2 + (1 - found.confidence[-1]) / 2 * (at[-1] > stretch.closing - EDGE) if at else 0.0
     noise = found.noise[min(int(stretch.opening) // CELL, len(found.noise) - 1) :]
     blind: dict[str, float] = {}
     for begin, end, reason in contact.blind:
@@ -54,9 +59,10 @@ def gather(run: Run, contact: Contact, stretch: Stretch, found: Found, beats: Be
     latest = found.at if len(found.at) else run.earlier
     last = max(run.seeing_from, latest[-1] if len(latest) else -math.inf, *(end for _, end in stretch.blind))
     return Evidence(
-        span, len(at), intervals, doubt, float(noise.sum()) / len(noise), blind,
+        span, len(at), intervals, float(doubt), float(noise.sum()) / len(noise), blind,
         float(stretch.closing - last) / RATE_HZ, _swing(stretch, found, at),
         _hum(contact, stretch, span) if len(at) < 2 else 0.0,
+        (len(at) < 2 or doubt > 1) and span >= 1 and len(np.unique(contact.samples)) <= IDLE_LEVELS,
     )  # fmt: skip
 
 

@@ -42,7 +42,7 @@ def judge(seen: Evidence, watching: bool) -> Verdict:
         reason = max(seen.blind, key=seen.blind.__getitem__)
         kept = rate if seen.intervals and seen.beats > 1 else None
         return Verdict(kept, max(RELIABLE_FROM * (1 - blind), 0.0), reason, attached=False)
-    if seen.hum > HUM or (not seen.beats and seen.swing < DEAD):
+    if seen.idle or seen.hum > HUM or (not seen.beats and seen.swing < DEAD):
         return Verdict(None, 0.0, LEAD_OFF, attached=False)
     if seen.span < SILENCE_S and len(seen.intervals) < 2:
         return Verdict(None, 0.0, TOO_SHORT)

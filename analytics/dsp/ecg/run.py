@@ -61,9 +61,15 @@ class Run:
         """Final and provisional alike. `start` is the time of the stretch's first sample."""
         last = self.earlier[-1] if len(self.earlier) and self.earlier[-1] >= self.seeing_from else math.nan
         intervals, trusted = _spaced(found.at, last, found.confidence, found.doubt)
-        for begin, end in stretch.blind:
+        for begin, end in stretch.blind + self._lost(found.at):
             intervals[(found.at - intervals * RATE_HZ < end) & (found.at > begin)] = math.nan
         return Beats(start + found.at / RATE_HZ, intervals, found.types, trusted)
+
+    def _lost(self, at: NDArray[np.float64]) -> list[tuple[float, float]]:
+        """A beat that was sure and is now dwarfed by what followed it: no interval may span it."""
+        trusted = self.pending[3]
+        gone = trusted and trusted[-1] and not (np.abs(at - self.shown) < REFRACTORY).any()
+        return [(self.shown, self.shown)] if gone else []
 
     def advance(self, stretch: Stretch, at: NDArray[np.float64], beats: Beats) -> Beats:
         """Moves on to the end of the stretch, and returns those of its beats that are final."""

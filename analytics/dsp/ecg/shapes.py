@@ -36,6 +36,7 @@ def cut(signal: np.ndarray, at: float, shape: np.ndarray) -> None:
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def dot(a: np.ndarray, b: np.ndarray) -> float:
+    """Over the length of `a`; `b` may be longer, as a template is."""
     total = np.float32(0)
     for i in range(len(a)):
         total += a[i] * b[i]
@@ -62,7 +63,7 @@ def slopes(shape: np.ndarray, out: np.ndarray) -> float:
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def outline(shape: np.ndarray, out: np.ndarray) -> float:
     """The whole shape less its trend as a unit vector, and its size."""
-    mean, trend = np.float32(0), dot(shape, _RAMP)
+    mean, trend = np.float32(0), dot(_RAMP, shape)
     for i in range(LENGTH):
         mean += shape[i] / LENGTH
     for i in range(LENGTH):

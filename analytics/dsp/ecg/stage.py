@@ -74,6 +74,8 @@ class EcgStage:
         window.notes["ecg"] = self._notes(stretch, found, verdict, first, start)
         self._add(findings, run.advance(stretch, found.at, beats))
         run.reliable = verdict.reliable
+        if verdict.reason == LEAD_OFF and not contact.blind:
+            run.seeing_from = float(len(run.tail))
         state["run"] = vars(run)
 
     def flush(self, findings: Findings) -> None:

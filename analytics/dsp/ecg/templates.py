@@ -35,7 +35,7 @@ def usual(bank: np.ndarray) -> int:
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def vectors(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The slopes and outline of each shape or template, and the logs of their sizes."""
+    """The unit slopes and outline of each shape or template, and the logs of their sizes."""
     cores, wholes = np.empty((len(shapes), CORE), np.float32), np.empty((len(shapes), LENGTH), np.float32)
     sizes = np.empty((len(shapes), 2), np.float32)
     for i in range(len(shapes)):

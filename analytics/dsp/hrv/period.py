@@ -7,6 +7,7 @@ import numpy as np
 
 from analytics.dsp.hrv import features
 from analytics.dsp.hrv.features import Floats
+from analytics.dsp.hrv.irregular import irregular_spans
 from analytics.dsp.hrv.normal import normal_intervals
 from analytics.dsp.results import Beats, Episode, Measurement
 
@@ -16,32 +17,29 @@ UNITS = {
     "csi": "", "triangular_index": "", "lf": "ms²", "hf": "ms²", "lf_hf": "",
 }  # fmt: skip
 FIBRILLATION, TOO_FEW, NO_VARIATION = "fibrillation", "too few beats", "no variation"
-MOST_FIBRILLATION = 0.5
+IRREGULAR = "possible fibrillation"
+MOST_FIBRILLATION = 0.2
 """The share of a period beyond which the rest of it does not speak for it."""
 LEAST_PAIRS = 30
 LEAST_SHARE = 0.3
 LEAST_SEGMENTS = 12
 
+Spans = list[tuple[float, float]]
+
 
 def intervals(beats: Beats, episodes: Sequence[Episode] = ()) -> Floats:
     """The normal-to-normal interval (ms) that each beat ends; NaN where there is none, and in fibrillation."""
-    nn = normal_intervals(beats)
-    for episode in episodes:
-        if episode.kind in ("af", "vf"):
-            first, last = np.searchsorted(beats.times, (episode.start, episode.end))
-            nn[first : last + 1] = math.nan
-    return nn
+    return _outside(beats, _fibrillation(episodes) + irregular_spans(beats))
 
 
 def measure(
     beats: Beats, start: float, span: float, episodes: Sequence[Episode], origin: str, methods: Mapping[str, str]
 ) -> list[Measurement]:
     """One measurement for each feature. `quality` is the share of the period that it rests on."""
-    beats, episodes = _within(beats, episodes, start, span)
-    nn = intervals(beats, episodes)
+    beats, nn, shares = _period(beats, start, span, episodes, origin)
     share = min(float(np.nansum(nn)) / 1000 / span, 1.0)
     enough = share >= LEAST_SHARE and len(features.poincare(nn)[0]) >= LEAST_PAIRS
-    if reason := _objection(episodes, start, span, enough):
+    if reason := _objection(shares, enough):
         return [Measurement(name, start, span, None, False, share, origin, reason) for name in UNITS]
     values = features.features(nn, beats.times)
     no_spectrum = math.isnan(values["lf"])
@@ -57,10 +55,10 @@ def measure(
 
 def sdann(beats: Beats, start: float, span: float, episodes: Sequence[Episode], origin: str) -> Measurement:
     """SDANN of a long period, usually a day. It needs an hour of usable five-minute segments."""
-    beats, episodes = _within(beats, episodes, start, span)
-    means = features.segment_means(intervals(beats, episodes), beats.times)
+    beats, nn, shares = _period(beats, start, span, episodes, origin)
+    means = features.segment_means(nn, beats.times)
     share = min(len(means) * features.SEGMENT_S / span, 1.0)
-    reason = _objection(episodes, start, span, share >= LEAST_SHARE and len(means) >= LEAST_SEGMENTS)
+    reason = _objection(shares, share >= LEAST_SHARE and len(means) >= LEAST_SEGMENTS)
     return Measurement(
         "sdann", start, span, None if reason else float(means.std(ddof=1)), not reason, share, origin, reason
     )
@@ -76,14 +74,32 @@ def spectrum(beats: Beats, episodes: Sequence[Episode] = ()) -> tuple[Floats, Fl
     return features.spectrum(intervals(beats, episodes), beats.times)
 
 
-def _within(beats: Beats, episodes: Sequence[Episode], start: float, span: float) -> tuple[Beats, list[Episode]]:
+def _period(
+    beats: Beats, start: float, span: float, episodes: Sequence[Episode], origin: str
+) -> tuple[Beats, Floats, dict[str, float]]:
+    """Its beats, their normal intervals, and the share of it that each reason rules out."""
     if not span > 0:
         raise ValueError(f"a period must be longer than 0 s, not {span}")
-    return beats.between(start, start + span), [e for e in episodes if e.start < start + span and e.end > start]
+    end, beats = start + span, beats.between(start, start + span)
+    reported = [(max(a, start), min(b, end)) for a, b in _fibrillation(episodes) if a < end and b > start]
+    # A strap's beats lose their trust by being irregular, not by noise.
+    spans = {FIBRILLATION: reported, IRREGULAR: irregular_spans(beats, any_trust=origin == "rr")}
+    shares = {reason: sum(b - a for a, b in found) / span for reason, found in spans.items()}
+    return beats, _outside(beats, reported + spans[IRREGULAR]), shares
 
 
-def _objection(episodes: Sequence[Episode], start: float, span: float, enough: bool) -> str:
-    share = sum(min(e.end, start + span) - max(e.start, start) for e in episodes if e.kind in ("af", "vf")) / span
-    if share > MOST_FIBRILLATION or (share > 0.1 and not enough):
-        return FIBRILLATION
-    return "" if enough else TOO_FEW
+def _fibrillation(episodes: Sequence[Episode]) -> Spans:
+    return [(episode.start, episode.end) for episode in episodes if episode.kind in ("af", "vf")]
+
+
+def _outside(beats: Beats, spans: Spans) -> Floats:
+    nn = normal_intervals(beats)
+    for span in spans:
+        first, last = np.searchsorted(beats.times, span)
+        nn[first : last + 1] = math.nan
+    return nn
+
+
+def _objection(shares: dict[str, float], enough: bool) -> str:
+    most = MOST_FIBRILLATION if enough else MOST_FIBRILLATION / 2
+    return next((reason for reason, share in shares.items() if share > most), "" if enough else TOO_FEW)
