@@ -77,7 +77,8 @@ def analyse_batches(batches: Sequence[Claimed]) -> Changes:
     )
     placements = _placements(batches)
     feeds, readings = _split(batches, placements)
-    streams = _streams({key: found[0][0].organisation_id for key, found in (*feeds.items(), *readings.items())})
+    owners = {batch.patient_id: batch.organisation_id for batch in batches}
+    streams = _streams({key: owners[key.patient_id] for key in (*feeds, *readings)})
     results = Results(reading_values([(streams[key], *pair) for key, found in readings.items() for pair in found]))
     for key, found in feeds.items():
         stream = streams[key]

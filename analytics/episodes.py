@@ -53,7 +53,8 @@ def merge_episodes(reports: Sequence[Report]) -> list[Episode]:
     stored: dict[tuple[int, str], list[Episode]] = {}
     for row in Episode.objects.filter(patient_id__in={r.stream.patient_id for r in reports}, end__gte=earliest):
         stored.setdefault((row.stream, row.kind), []).append(row)
-    changed, absorbed = {}, []
+    changed: dict[UUID, Episode] = {}
+    absorbed = []
     for report in reports:
         row, peers = _row(report), stored.setdefault((report.stream.pk, report.episode.kind), [])
         # A beat can end one pause and begin the next, and they are still two.

@@ -24,9 +24,9 @@ def _summarise_next() -> bool:
     now = timezone.now()
     with across_organisations("days end for every organisation"):
         row = StoredDay.objects.filter(due__lte=now).order_by("due").first()
-        patient = row and Patient.objects.get(pk=row.patient_id)
-    if row is None or patient is None:
-        return False
+        if row is None:
+            return False
+        patient = Patient.objects.get(pk=row.patient_id)
     from analytics.summaries.daily_rhythm import renew_usual_band
     from analytics.summaries.day import local_days
     from analytics.summaries.days import details_of

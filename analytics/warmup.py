@@ -1,18 +1,37 @@
 """Compiles or loads the analyser's inner loops before any lock is held."""
 
+import threading
 from functools import cache
 
 import numpy as np
 
-from analytics.dsp import Signal, analyse
+from analytics.dsp import Analyser, Signal, analyse
 
-RATE_HZ = 125
+RATE_HZ = 250
+_SECONDS = np.arange(130 * RATE_HZ) / RATE_HZ
 
 
 @cache
-def warm_up() -> None:
-    seconds = np.arange(70 * RATE_HZ) / RATE_HZ
-    beats, breaths = np.exp(-(((seconds % 0.8 - 0.4) / 0.015) ** 2)), np.sin(1.6 * seconds)
-    ecg, pulse = Signal("ecg", "ecg", RATE_HZ, beats, unit="mV"), Signal("ppg", "ppg", RATE_HZ, np.sin(7.85 * seconds))
-    axes = [Signal(axis, "acc", RATE_HZ, 0.5 + 0.3 * np.sin(11 * seconds), unit="g", axis=axis) for axis in "xyz"]
-    analyse([[ecg, pulse, *axes, Signal("resp", "resp", RATE_HZ, breaths)]])
+def warm_up() -> threading.Thread:
+    """Returns once ECG is ready, with the thread that readies the other signals: ECG need not wait for them."""
+    beats, analyser = np.exp(-(((_SECONDS % 0.8 - 0.4) / 0.015) ** 2)), Analyser()
+    for index, samples in enumerate(beats.reshape(-1, 10 * RATE_HZ)):
+        analyser.push([Signal("ecg", "ecg", RATE_HZ, samples, start=10.0 * index, unit="mV")])
+        analyser = Analyser.load(analyser.save())
+    analyser.flush()
+    others = threading.Thread(target=_warm_up_others, name="warm-up", daemon=True)
+    others.start()
+    return others
+
+
+@cache
+def warm_up_periods() -> None:
+    from analytics.dsp.hrv.features import features
+
+    features(800 + 20 * np.sin(np.arange(400)))
+
+
+def _warm_up_others() -> None:
+    pulse = Signal("ppg", "ppg", RATE_HZ, np.sin(7.85 * _SECONDS))
+    axes = [Signal(axis, "acc", RATE_HZ, 0.5 + 0.3 * np.sin(11 * _SECONDS), unit="g", axis=axis) for axis in "xyz"]
+    analyse([[pulse, *axes, Signal("resp", "resp", RATE_HZ, np.sin(1.6 * _SECONDS))]])

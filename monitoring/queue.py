@@ -46,7 +46,8 @@ def claim_backlog() -> list[Claimed]:
 def _claim_turn(turn: Turn, room: int) -> list[Claimed]:
     patients = Waiting.objects.filter(turn=turn).order_by("patient_id").values_list("patient_id", flat=True)
     claimed: list[Claimed] = []
-    seen, after = set(), uuid4()
+    seen: set[UUID] = set()
+    after = uuid4()
     while len(claimed) < room and len(seen) < BACKLOG_PATIENTS_AT_ONCE:
         patient = patients.filter(patient_id__gt=after).first() or patients.first()
         if patient is None or patient in seen:

@@ -9,7 +9,7 @@ from django.db import connection
 from django.utils import timezone
 
 from accounts.tenancy import across_organisations
-from analytics.warmup import warm_up
+from analytics.warmup import warm_up, warm_up_periods
 from devices.recordings.nudge import nudge
 from monitoring import pipeline, queue
 
@@ -49,6 +49,7 @@ def watch_queue() -> None:
 
 @shared_task(every_s=2)
 def settle_periods() -> None:
+    warm_up_periods()
     while pipeline.settle_periods():
         _rest(0.02)
 

@@ -57,7 +57,7 @@ def start_timers(stop: threading.Event) -> list[threading.Thread]:
     return [in_background(task.name, _repeat, task, stop) for task in timed]
 
 
-def in_background(name: str, job: Callable[..., None], *args: Any) -> threading.Thread:
+def in_background(name: str, job: Callable[..., object], *args: Any) -> threading.Thread:
     thread = threading.Thread(target=job, args=args, name=name, daemon=True)
     thread.start()
     return thread
