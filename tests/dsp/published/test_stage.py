@@ -38,11 +38,11 @@ def test_a_clean_ecg_gives_its_beats_and_rate(methods):
 
 def resumed(parts, methods):
     """Each batch by a new analyser, from saved state. `methods` has an entry for each."""
-    findings, state = Findings(), Analyser().save()
+    findings, state = Findings(), None
     for signals, chosen in zip(parts, methods, strict=False):
-        analyser = Analyser.load(state, chosen)
+        analyser = Analyser(chosen, state)
         findings.extend(analyser.push(signals))
-        state = analyser.save()
+        state = Analyser.load(analyser.save(), chosen).state
     findings.extend(analyser.flush())
     return findings.settled()
 
