@@ -14,7 +14,7 @@ from devices.formats.tracks import Numbers
 
 DAY_S = 86400
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_ISO = re.compile(r"(19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d{1,6})?")
+_ISO_LINES = re.compile(r"(?:(?:19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?\n)++", re.ASCII)
 
 
 def moment(seconds: float, zone: tzinfo | None) -> datetime | None:
@@ -99,9 +99,7 @@ class WrittenClock:
 
 
 def _plain_iso(cells: Sequence[str]) -> Numbers | None:
-    joined = "".join(cells)
-    alike = len(joined) == len(cells) * len(cells[0]) and joined.count("-") == joined.count(":") == 2 * len(cells)
-    if not alike or not _ISO.fullmatch(cells[0]) or joined.strip("0123456789-:.T "):
+    if not _ISO_LINES.fullmatch("\n".join([*cells, ""])):
         return None
     try:
         return np.array(cells, "datetime64[us]").astype(np.int64) / 1e6
