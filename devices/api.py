@@ -2,13 +2,25 @@
 
 from typing import Any
 
+import segno
+from django.conf import settings
+from django.db.models import QuerySet
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from accounts.access import Right
 from accounts.api.fields import ModelSerializer, Moment, Number
+from accounts.api.idempotency import idempotent
 from accounts.api.views import Creates, Reads, StaffViewSet, Updates
-from devices.fleet import register_device
-from devices.models import Device, DeviceType, Variable
+from devices import tokens
+from devices.fleet import register_device, visible_devices
+from devices.models import Assignment, Device, DeviceType, Variable, worn_at
+
+ENROL_PATH = "/api/v1/ingest/enrol/"
 
 
 class NamedOnce(ModelSerializer):
@@ -74,17 +86,81 @@ class DeviceSerializer(ModelSerializer):
     type = serializers.SlugRelatedField(slug_field="slug", queryset=DeviceType.objects.all())
     token = serializers.CharField(source="secret", read_only=True, allow_null=True, help_text="Shown once.")
     last_contact_at = Moment(source="contact.last_at", read_only=True, allow_null=True)
+    newest_data_at = Moment(source="contact.newest_data_at", read_only=True, allow_null=True)
+    clock_offset_s = Number(source="contact.clock_offset_s", read_only=True, allow_null=True)
+    battery_percent = Number(source="contact.battery_percent", read_only=True, allow_null=True)
+    charging = serializers.BooleanField(source="contact.charging", read_only=True, allow_null=True)
+    battery_at = Moment(source="contact.battery_at", read_only=True, allow_null=True)
+    unsent = serializers.IntegerField(source="contact.unsent", read_only=True, allow_null=True)
+    paused_until = Moment(source="contact.paused_until", read_only=True, allow_null=True)
 
     class Meta:
         model = Device
-        fields = ["id", "type", "hardware_id", "token", "created_at", "last_contact_at"]
+        fields = [
+            "id", "type", "hardware_id", "token", "created_at", "enrolled_at", "revoked_at", "last_contact_at",
+            "newest_data_at", "clock_offset_s", "battery_percent", "charging", "battery_at", "unsent", "paused_until",
+        ]  # fmt: skip
 
 
+class DeviceQuery(serializers.Serializer):
+    patient = serializers.UUIDField(required=False, help_text="Only the devices that this patient wears now.")
+    hardware_id = serializers.CharField(required=False, max_length=100)
+    free = serializers.BooleanField(required=False, help_text="Only those that nobody wears now, or only the others.")
+
+
+class EnrolmentSerializer(serializers.Serializer):
+    valid_for_s = serializers.IntegerField(min_value=10, max_value=14 * 86400, default=900, write_only=True)
+    code = serializers.CharField(read_only=True, help_text="Works once. A newer code cancels it.")
+    link = serializers.CharField(read_only=True, help_text="The QR code's text: the server's address and the code.")
+    qr = serializers.CharField(read_only=True, help_text="The QR code as a `data:` URL of an SVG image.")
+    expires_at = Moment(read_only=True)
+
+
+class DeviceTokenSerializer(serializers.Serializer):
+    token = serializers.CharField(help_text="Shown once.")
+
+
+@extend_schema_view(list=extend_schema(parameters=[DeviceQuery]))
 class DeviceViewSet(Reads, Creates, StaffViewSet):
-    queryset = Device.objects.select_related("type", "contact")
+    queryset = Device.objects.all()
     serializer_class = DeviceSerializer
     read_right = Right.CARE
+
+    def get_queryset(self) -> QuerySet[Device]:
+        devices = visible_devices(self.caller).select_related("type", "contact")
+        query = self.query(DeviceQuery) if self.action == "list" else {}
+        worn = Assignment.objects.filter(worn_at(timezone.now())).values("device_id")
+        if "patient" in query:
+            devices = devices.filter(pk__in=worn.filter(patient_id=query.pop("patient")))
+        if "free" in query:
+            devices = devices.exclude(pk__in=worn) if query.pop("free") else devices.filter(pk__in=worn)
+        return devices.filter(**query)
 
     def perform_create(self, serializer: Any) -> None:
         serializer.instance, secret = register_device(by=self.caller, **serializer.validated_data)
         serializer.instance.secret = secret
+
+    @extend_schema(request=EnrolmentSerializer, responses={201: EnrolmentSerializer})
+    @action(detail=True, methods=["post"])
+    @idempotent
+    def enrolment(self, request: Request, pk: Any) -> Response:
+        """Make a QR code that the device exchanges for its token."""
+        device, given = self.get_object(), self.body(EnrolmentSerializer)
+        code, expires_at = tokens.offer_enrolment(by=self.caller, device=device, **given)
+        link = f"{settings.WARDLESS_PUBLIC_URL or request.build_absolute_uri('/').rstrip('/')}{ENROL_PATH}#{code}"
+        qr = segno.make(link, error="m").svg_data_uri(scale=6, light="#fff")
+        return Response(EnrolmentSerializer({"code": code, "link": link, "qr": qr, "expires_at": expires_at}).data, 201)
+
+    @extend_schema(request=None, responses={201: DeviceTokenSerializer})
+    @action(detail=True, methods=["post"])
+    @idempotent
+    def token(self, request: Request, pk: Any) -> Response:
+        """Give the device a new token. The old one stops working at once."""
+        return Response({"token": tokens.replace_token(by=self.caller, device=self.get_object())}, 201)
+
+    @extend_schema(request=None, responses={204: None})
+    @token.mapping.delete
+    def revoke(self, request: Request, pk: Any) -> Response:
+        """Shut the device out until it is enrolled again."""
+        tokens.revoke(by=self.caller, device=self.get_object())
+        return Response(status=204)

@@ -4,15 +4,25 @@ from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts import audit
 from accounts.access import Caller
 from accounts.crypto import new_secret, secret_hash
+from accounts.patients.access import visible_patients
 from accounts.patients.models import Patient
+from devices.events import reattribute_events
 from devices.exclusive import ONE_DEVICE, ONE_PATIENT
 from devices.models import Assignment, Device, DeviceType
+from devices.notices import sensors_changed
 from devices.recordings.attribution import release_held
+
+
+def visible_devices(caller: Caller) -> QuerySet[Device]:
+    """All but those given to a patient whom the caller may not see: a device's token opens that patient's messages."""
+    unended = Assignment.objects.filter(Q(end=None) | Q(end__gt=timezone.now()), patient__erased_at=None)
+    return Device.objects.exclude(pk__in=unended.exclude(patient__in=visible_patients(caller)).values("device_id"))
 
 
 @transaction.atomic
@@ -50,6 +60,7 @@ def save_assignment(assignment: Assignment) -> None:
     """Saves it, and gives its patient the held batches that it now covers. The device must be locked."""
     if assignment.end and assignment.end < assignment.start:
         raise ValidationError({"end": "The end is before the start."})
+    wearers = list(Assignment.objects.filter(pk=assignment.pk).values_list("patient_id", flat=True))
     try:
         with transaction.atomic():
             assignment.save()
@@ -62,3 +73,5 @@ def save_assignment(assignment: Assignment) -> None:
             ) from None
         raise
     release_held(assignment.device_id, assignment.start, assignment.end, assignment.patient_id)
+    reattribute_events(assignment.device_id)
+    sensors_changed([*wearers, assignment.patient_id])

@@ -1,3 +1,4 @@
+from datetime import datetime
 from uuid import uuid4
 
 from django.core.validators import RegexValidator
@@ -5,6 +6,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from accounts.crypto import unseal
 from accounts.patients.models import Patient
 from accounts.tenancy import BulkTenantModel, TenantModel
 
@@ -16,6 +18,7 @@ class DeviceType(TenantModel):
     placement = models.CharField(
         max_length=32, blank=True, help_text=_("Where it is worn, for channels that do not say: wrist, chest, waist.")
     )
+    settings = models.JSONField(default=dict, blank=True, editable=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_type_for_a_slug", fields=["organisation", "slug"])]
@@ -50,6 +53,12 @@ class Device(TenantModel):
     type = models.ForeignKey(DeviceType, models.PROTECT, related_name="devices")
     hardware_id = models.CharField(max_length=100)
     secret_hash = models.CharField(max_length=64, unique=True, null=True, editable=False)
+    next_secret_hash = models.CharField(max_length=64, unique=True, null=True, editable=False)
+    enrolment_hash = models.CharField(max_length=64, unique=True, null=True, editable=False)
+    enrolment_expires_at = models.DateTimeField(null=True, editable=False)
+    enrolled_at = models.DateTimeField(null=True, editable=False, help_text="When it last used an enrolment code.")
+    revoked_at = models.DateTimeField(null=True, editable=False)
+    settings = models.JSONField(default=dict, blank=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
 
     class Meta:
@@ -68,6 +77,22 @@ class Contact(BulkTenantModel):
     last_at = models.DateTimeField()
     newest_data_at = models.DateTimeField(null=True)
     clock_offset_s = models.FloatField(null=True, help_text="The device's clock minus the server's.")
+    battery_percent = models.FloatField(null=True)
+    charging = models.BooleanField(null=True)
+    battery_at = models.DateTimeField(null=True, help_text="When the battery was last reported.")
+    unsent = models.IntegerField(null=True, help_text="Batches that the device still holds.")
+    paused_until = models.DateTimeField(null=True, help_text="Up to then, its settings explain why no data comes.")
+
+
+class Notice(BulkTenantModel):
+    """What a patient's devices learn in the answer to an upload. One narrow row, so that the upload can join it."""
+
+    patient = models.OneToOneField(
+        Patient, models.CASCADE, primary_key=True, db_constraint=False, related_name="notice"
+    )
+    sensors_changed_at = models.DateTimeField(null=True)
+    continuous_until = models.DateTimeField(null=True, help_text="Up to then no sensor rests.")
+    messages_waiting = models.BooleanField(db_default=False)
 
 
 class Assignment(TenantModel):
@@ -87,3 +112,71 @@ class Assignment(TenantModel):
                 name="assignment_ends_after_start", condition=models.Q(end=None) | models.Q(end__gte=models.F("start"))
             )
         ]
+
+
+def worn_at(time: datetime) -> models.Q:
+    """The assignments that cover a time."""
+    return models.Q(start__lte=time) & (models.Q(end=None) | models.Q(end__gt=time))
+
+
+class EventKind(models.TextChoices):
+    CONNECTED = "connected", _("Connected")
+    DISCONNECTED = "disconnected", _("Disconnected")
+    BATTERY = "battery", _("Battery")
+    SYMPTOM = "symptom", _("Symptom")
+    SLEEP = "sleep", _("Sleep")
+    OTHER = "other", _("Other")
+
+
+class Symptom(models.TextChoices):
+    PALPITATIONS = "palpitations", _("Palpitations")
+    DIZZINESS = "dizziness", _("Dizziness")
+    FAINTING = "fainting", _("Fainting")
+    CHEST_PAIN = "chest_pain", _("Chest pain")
+    BREATHLESSNESS = "breathlessness", _("Breathlessness")
+    TIREDNESS = "tiredness", _("Tiredness")
+    UNSPECIFIED = "unspecified", _("Unspecified")
+
+
+class DeviceEvent(TenantModel):
+    """Something a device or its wearer reported. It has no patient while no assignment covers its time."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    uid = models.UUIDField(default=uuid4, editable=False, help_text="The id that the device gave it.")
+    device = models.ForeignKey(Device, models.CASCADE, related_name="events", db_index=False)
+    patient = models.ForeignKey(Patient, models.CASCADE, null=True, related_name="device_events", db_index=False)
+    kind = models.CharField(max_length=16, choices=EventKind)
+    time = models.DateTimeField()
+    end = models.DateTimeField(null=True, blank=True, help_text="Of a sleep: when the patient woke.")
+    source = models.CharField(max_length=100, blank=True, help_text="The relayed sensor; empty for the device itself.")
+    symptom = models.CharField(max_length=16, choices=Symptom, blank=True)
+    battery_percent = models.FloatField(null=True, blank=True)
+    charging = models.BooleanField(null=True, blank=True)
+    sealed = models.TextField(blank=True, editable=False)
+    received_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["patient", "time"]), models.Index(fields=["kind", "received_at"])]
+        constraints = [models.UniqueConstraint(name="one_event_for_an_id", fields=["device", "uid"])]
+
+    @property
+    def note(self) -> str:
+        """Encrypted, because people write names."""
+        return unseal(self.sealed) if self.sealed else ""
+
+
+class Message(TenantModel):
+    """A text for the patient's phone. With no sender, it is the system's."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="messages")
+    sender = models.ForeignKey("accounts.User", models.PROTECT, null=True, related_name="+", editable=False)
+    sealed = models.TextField(editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    delivered_at = models.DateTimeField(null=True, editable=False)
+    read_at = models.DateTimeField(null=True, editable=False)
+
+    @property
+    def text(self) -> str:
+        """Encrypted, because people write names."""
+        return unseal(self.sealed)

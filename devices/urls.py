@@ -2,6 +2,7 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from devices import api as fleet
+from devices import device_routes, patient_routes
 from devices.recordings import api as recordings
 from devices.recordings.upload_view import UploadView
 
@@ -11,4 +12,7 @@ router.register("variables", fleet.VariableViewSet)
 router.register("devices", fleet.DeviceViewSet)
 router.register("held-batches", recordings.HeldViewSet, "held")
 router.register("patients", recordings.WaveformRoutes, "patient-signals")
+router.register("patients", patient_routes.EventsAndMessages, "patient-devices")
+router.register("ingest", device_routes.DeviceRoutes, "ingest")
+router.register("ingest", device_routes.OpenRoutes, "ingest-open")
 api = [*router.urls, path("ingest/batches/", UploadView.as_view(), name="upload")]

@@ -12,8 +12,10 @@ from django.utils import timezone
 
 from accounts import bulk
 from accounts.times import moment
+from devices import settings
 from devices.codecs import blocks
 from devices.models import Assignment, Contact, Device
+from devices.recordings.contact import Known, Status
 from devices.recordings.filing import Filing, file_batches
 from devices.recordings.models import Receipt, Turn
 
@@ -21,6 +23,8 @@ CLOCK_TOLERANCE_S = 120
 EARLIEST = 946_684_800
 """The year 2000. An earlier time comes from a clock that was never set."""
 LIVE_WITHIN = timedelta(seconds=120)
+_CONTACT = [f"contact__{name}" for name in Known._fields]
+_NOTICE = [f"patient__notice__{name}" for name in ("sensors_changed_at", "continuous_until", "messages_waiting")]
 
 
 @dataclass(slots=True)
@@ -51,14 +55,17 @@ class Offered:
 
 @dataclass(slots=True)
 class Delivery:
-    """What one device sent at once. `store` fills in `committed` and `recording`."""
+    """What one device sent at once. `store` fills in the fields from `committed` on."""
 
     organisation_id: UUID
     device_id: UUID
     batches: list[Offered]
     clock_offset_s: float | None = None
+    status: Status = field(default_factory=Status)
     committed: bool = False
     recording: bool = False
+    settings_version: str = ""
+    messages_waiting: bool = False
 
 
 class Wearing(NamedTuple):
@@ -66,6 +73,9 @@ class Wearing(NamedTuple):
     start: datetime
     end: datetime | None
     erased_at: datetime | None
+    sensors_changed_at: datetime | None
+    continuous_until: datetime | None
+    messages_waiting: bool | None
 
     def covers(self, time: datetime) -> bool:
         # Batch times are kept to the millisecond, so the assignment's start is too.
@@ -78,15 +88,14 @@ def store(deliveries: Sequence[Delivery], *, wait: bool = True) -> None:
     now = timezone.now()
     devices = Device.objects.filter(pk__in={d.device_id for d in deliveries}).order_by("pk")
     locked = devices.select_for_update(no_key=True, skip_locked=not wait, of=["self"])
-    contacts = {
-        row[0]: row[1:] for row in locked.values_list("pk", "contact__newest_data_at", "contact__clock_offset_s")
-    }
+    rows = list(locked.values_list("pk", "type__settings", "settings", *_CONTACT))
+    chosen, contacts = {row[0]: row[1] | row[2] for row in rows}, {row[0]: Known(*row[3:]) for row in rows}
     deliveries = [d for d in deliveries if d.device_id in contacts]
     wearings, receipts = _wearings(list(contacts)), _receipts(deliveries)
     filings, new_receipts, new_contacts = [], [], {}
     for delivery in deliveries:
         owner, device = delivery.organisation_id, delivery.device_id
-        newest, offset = contacts[device]
+        newest = contacts[device].newest_data_at
         for batch in sorted((b for b in delivery.batches if not b.status), key=lambda b: b.start):
             filing = _judge(delivery, batch, receipts.get((device, batch.uid)), wearings[device], newest, now)
             if filing:
@@ -94,14 +103,23 @@ def store(deliveries: Sequence[Delivery], *, wait: bool = True) -> None:
                 receipts[device, batch.uid] = batch.fingerprint
                 new_receipts.append((owner, device, batch.uid, batch.fingerprint, filing.start))
                 newest = max(newest or filing.end, filing.end)
-        offset = offset if delivery.clock_offset_s is None else delivery.clock_offset_s
-        contacts[device], new_contacts[device] = (newest, offset), (owner, device, now, newest, offset)
-        delivery.recording = any(w.covers(now) and not w.erased_at for w in wearings[device])
+        silence_s = _give_news(delivery, chosen[device], wearings[device], now)
+        contacts[device] = contacts[device].after(delivery.status, delivery.clock_offset_s, newest, silence_s, now)
+        new_contacts[device] = (owner, device, now, *contacts[device])
         delivery.committed = True
     bulk.insert(Receipt, ("device_id", "uid", "fingerprint", "start"), new_receipts)
     file_batches(filings)
-    columns = ("device_id", "last_at", "newest_data_at", "clock_offset_s")
-    bulk.insert(Contact, columns, list(new_contacts.values()), replace=True)
+    bulk.insert(Contact, ("device_id", "last_at", *Known._fields), list(new_contacts.values()), replace=True)
+
+
+def _give_news(delivery: Delivery, chosen: settings.Settings, wearings: list[Wearing], now: datetime) -> float:
+    """Fills in what the answer tells the device. Gives the silence that its settings plan, in seconds."""
+    worn = next((w for w in wearings if w.covers(now) and not w.erased_at), None)
+    in_force = settings.in_force(chosen, worn.continuous_until if worn else None, now)
+    delivery.recording = worn is not None
+    delivery.settings_version = settings.version(in_force, worn.sensors_changed_at if worn else None)
+    delivery.messages_waiting = bool(worn and worn.messages_waiting)
+    return settings.planned_silence_s(in_force)
 
 
 def _judge(
@@ -154,7 +172,9 @@ def _clock_fault(delivery: Delivery, batch: Offered, now: float) -> str:
 def _wearings(device_ids: list[UUID]) -> dict[UUID, list[Wearing]]:
     rows = Assignment.objects.filter(device_id__in=device_ids)
     found = defaultdict(list)
-    for device_id, *wearing in rows.values_list("device_id", "patient_id", "start", "end", "patient__erased_at"):
+    for device_id, *wearing in rows.values_list(
+        "device_id", "patient_id", "start", "end", "patient__erased_at", *_NOTICE
+    ):
         found[device_id].append(Wearing._make(wearing))
     return found
 

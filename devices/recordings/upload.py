@@ -12,9 +12,11 @@ from accounts.api.problems import problem
 from accounts.crypto import bearer_secret, secret_hash
 from accounts.tenancy import across_organisations, scoped
 from accounts.times import iso
-from devices.models import Device, Variable
-from devices.recordings import wire
+from devices.models import Variable
+from devices.recordings import bodies, wire
+from devices.recordings.contact import read_status
 from devices.recordings.intake import Delivery, Offered, store
+from devices.tokens import holders
 
 LARGEST_BODY = 8 * 1024 * 1024
 MOST_BATCHES = 360
@@ -65,8 +67,7 @@ UNKNOWN_TOKEN = refusal(
 def answer_uploads(uploads: Sequence[Upload], *, wait: bool = True) -> list[Answer]:
     """One answer for each upload. All that is answered `stored` is committed before this returns."""
     hashes = [secret_hash(bearer_secret(upload.authorization)) for upload in uploads]
-    known = Device.objects.filter(secret_hash__in=hashes).values_list("secret_hash", "organisation_id", "pk")
-    devices = {row[0]: row[1:] for row in known}
+    devices = holders(hashes)
     read = [
         _read(upload, *devices[h]) if h in devices else UNKNOWN_TOKEN for upload, h in zip(uploads, hashes, strict=True)
     ]
@@ -77,14 +78,14 @@ def answer_uploads(uploads: Sequence[Upload], *, wait: bool = True) -> list[Answ
 
 def _read(upload: Upload, organisation_id: UUID, device_id: UUID) -> Delivery | Answer:
     try:
-        document = orjson.loads(upload.body)
-    except orjson.JSONDecodeError as error:
-        return refusal(400, "parse_error", f"The body is not JSON: {error}")
+        document = bodies.parse(upload.body, upload.content_type)
+    except bodies.Unreadable as error:
+        return refusal(400, "parse_error", str(error))
     if not isinstance(document, dict) or not isinstance(document.get("batches"), list):
         return refusal(400, "invalid", "batches: The body must be an object with a list of batches.")
     if len(document["batches"]) > MOST_BATCHES:
         return TOO_LARGE
-    delivery = Delivery(organisation_id, device_id, [])
+    delivery = Delivery(organisation_id, device_id, [], status=read_status(document.get("status")))
     if document.get("sent_at") is not None:
         try:
             delivery.clock_offset_s = wire.read_time(document["sent_at"], "sent_at") - upload.arrived
@@ -128,4 +129,5 @@ def _answer(delivery: Delivery) -> Answer:
         {"id": b.uid, "status": b.status, "code": b.code, "error": b.error, "warnings": b.warnings}
         for b in delivery.batches
     ]
-    return Answer(200, {"results": results, "recording": delivery.recording})
+    news = {name: getattr(delivery, name) for name in ("recording", "settings_version", "messages_waiting")}
+    return Answer(200, {"results": results, "warnings": delivery.status.warnings} | news)

@@ -1,18 +1,17 @@
 """The upload route's place in the OpenAPI document, and its way in under WSGI. `upload_lane` serves it under ASGI."""
 
 import time
-from typing import Any
 
 from django.http import HttpResponse
-from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from drf_spectacular.utils import extend_schema
-from rest_framework import authentication, serializers
+from drf_spectacular.utils import OpenApiExample, extend_schema
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from devices.codecs.encodings import ENCODINGS
 from devices.codecs.signal import KINDS
-from devices.recordings import upload, wire
+from devices.device_routes import DeviceAuthentication
+from devices.recordings import bodies, upload, wire
 
 
 class ChannelSerializer(serializers.Serializer):
@@ -37,7 +36,7 @@ class ChannelSerializer(serializers.Serializer):
     def get_fields(self) -> dict[str, serializers.Field]:
         # Serializers have attributes of these names.
         return super().get_fields() | {
-            "data": serializers.CharField(help_text="The encoded samples, in base64."),
+            "data": serializers.CharField(help_text="The encoded samples: base64 in JSON, bytes in MessagePack."),
             "source": serializers.CharField(max_length=100, required=False, help_text="The sensor's hardware id."),
         }
 
@@ -56,9 +55,16 @@ class BatchSerializer(serializers.Serializer):
     values = serializers.ListField(child=ValueSerializer(), max_length=wire.MOST_VALUES, required=False)
 
 
+class DeviceStatusSerializer(serializers.Serializer):
+    battery_percent = serializers.FloatField(min_value=0, max_value=100, required=False, allow_null=True)
+    charging = serializers.BooleanField(required=False, allow_null=True)
+    unsent = serializers.IntegerField(min_value=0, required=False, help_text="Batches held besides this request's.")
+
+
 class UploadSerializer(serializers.Serializer):
     batches = serializers.ListField(child=BatchSerializer(), max_length=upload.MOST_BATCHES)
     sent_at = serializers.DateTimeField(required=False, help_text="The device's clock, to be checked.")
+    status = DeviceStatusSerializer(required=False)
 
 
 class BatchResultSerializer(serializers.Serializer):
@@ -72,29 +78,37 @@ class BatchResultSerializer(serializers.Serializer):
 class UploadAnswerSerializer(serializers.Serializer):
     results = BatchResultSerializer(many=True)
     recording = serializers.BooleanField(help_text="Whether the device is assigned to a patient now.")
+    settings_version = serializers.CharField(help_text="When it changes, fetch `ingest/settings/`.")
+    messages_waiting = serializers.BooleanField(help_text="If so, fetch `ingest/messages/`.")
+    warnings = serializers.ListField(child=serializers.CharField(), help_text="What was ignored in `status`.")
     server_time = serializers.DateTimeField()
 
 
-class DeviceToken(authentication.BaseAuthentication):
-    """Declares the scheme; `answer_uploads` checks the tokens of many requests at once."""
-
-    def authenticate(self, request: Request) -> None:
-        return None
-
-
-class DeviceTokenScheme(OpenApiAuthenticationExtension):
-    target_class = DeviceToken
-    name = "deviceToken"
-
-    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
-        return {"type": "http", "scheme": "bearer", "description": "A device's token."}
+EXAMPLE = {
+    "batches": [
+        {
+            "id": "0b8f6c1e-5d0a-4c53-9a57-3f1d2e7c9b40",
+            "start": "2027-01-05T09:30:00.000Z",
+            "values": [{"variable": "spo2", "time": "2027-01-05T09:30:04Z", "value": 97, "reliable": True}],
+        }
+    ],
+    "status": {"battery_percent": 81, "charging": False, "unsent": 0},
+}
 
 
 class UploadView(APIView):
-    authentication_classes = [DeviceToken]
+    authentication_classes = [DeviceAuthentication]
     permission_classes = []
 
-    @extend_schema(operation_id="upload_batches", request=UploadSerializer, responses=UploadAnswerSerializer)
+    def perform_authentication(self, request: Request) -> None:
+        """`answer_uploads` checks the token, as it does for many requests at once."""
+
+    @extend_schema(
+        operation_id="upload_batches",
+        request={"application/json": UploadSerializer, bodies.MESSAGEPACK[0]: UploadSerializer},
+        responses=UploadAnswerSerializer,
+        examples=[OpenApiExample("One value", EXAMPLE, request_only=True)],
+    )
     def post(self, request: Request) -> HttpResponse:
         """Upload batches. `stored` and `duplicate` both mean that the batch is committed and may be deleted."""
         body = request._request.read(upload.LARGEST_BODY + 1)

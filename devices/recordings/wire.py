@@ -58,7 +58,7 @@ def read_time(text: Any, where: str) -> float:
         time = datetime.fromisoformat(text.upper())
         if time.tzinfo is not None:
             return time.timestamp()
-    except (ValueError, AttributeError, OverflowError):
+    except (ValueError, TypeError, AttributeError, OverflowError):
         pass
     raise Rejected("invalid", f"{where} must be an RFC 3339 time with an offset")
 

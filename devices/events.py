@@ -1,0 +1,80 @@
+"""Stores what devices and their wearers report. Like a batch, an event belongs to whoever wore the device then."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import OuterRef, Q, Subquery
+from django.utils import timezone
+
+from accounts.crypto import seal
+from devices.models import Assignment, Contact, Device, DeviceEvent, EventKind, worn_at
+from devices.recordings.intake import CLOCK_TOLERANCE_S, EARLIEST
+
+
+class Outcome(NamedTuple):
+    status: str
+    code: str | None = None
+    error: str | None = None
+
+
+@transaction.atomic
+def record_events(*, device: Device, events: Sequence[dict[str, Any]]) -> list[Outcome]:
+    """Each event is a dict of `DeviceEvent`'s fields, with `uid`, and perhaps `note`."""
+    Device.objects.select_for_update(no_key=True).get(pk=device.pk)
+    known = DeviceEvent.objects.filter(device=device, uid__in=[event["uid"] for event in events])
+    stored = {uid: (kind, time) for uid, kind, time in known.values_list("uid", "kind", "time")}
+    wearings = list(Assignment.objects.filter(device=device).select_related("patient"))
+    outcomes, new = [], []
+    for fields in events:
+        event = DeviceEvent(device=device, **{name: value for name, value in fields.items() if name != "note"})
+        event.sealed = seal(fields["note"]) if fields.get("note") else ""
+        event.patient = next((w.patient for w in wearings if _covers(w, event.time)), None)
+        outcomes.append(_judge(event, stored.get(event.uid)))
+        if outcomes[-1].status == "stored":
+            stored[event.uid] = event.kind, event.time
+            new.append(event)
+    DeviceEvent.objects.bulk_create(new)
+    batteries = sorted((event for event in new if event.kind == EventKind.BATTERY), key=lambda event: event.time)
+    for event in {event.source: event for event in batteries}.values():
+        _note_battery(event)
+    return outcomes
+
+
+def reattribute_events(device_id: UUID) -> None:
+    """After the device's assignments have changed."""
+    covering = Assignment.objects.filter(
+        Q(end=None) | Q(end__gt=OuterRef("time")), device_id=device_id, start__lte=OuterRef("time")
+    )
+    DeviceEvent.objects.filter(device_id=device_id).update(patient_id=Subquery(covering.values("patient_id")[:1]))
+
+
+def _covers(assignment: Assignment, time: datetime) -> bool:
+    return assignment.start <= time and (assignment.end is None or time < assignment.end)
+
+
+def _judge(event: DeviceEvent, stored: tuple[str, datetime] | None) -> Outcome:
+    if stored == (event.kind, event.time):
+        return Outcome("duplicate")
+    if stored:
+        return Outcome("rejected", "conflict", "an event with this id and another kind or time is already stored")
+    ahead_s = ((event.end or event.time) - timezone.now()).total_seconds()
+    if ahead_s > CLOCK_TOLERANCE_S or event.time.timestamp() < EARLIEST:
+        return Outcome("rejected", "clock", "the event lies in the future or before 2000; correct it from server_time")
+    if event.patient and event.patient.erased_at:
+        return Outcome("rejected", "erased", "this patient's data has been erased")
+    return Outcome("stored")
+
+
+def _note_battery(event: DeviceEvent) -> None:
+    """On the device itself, or on the relayed sensor if that is one of the same patient's devices."""
+    device_id: UUID | None = event.device_id
+    if event.source not in ("", event.device.hardware_id):
+        worn = Assignment.objects.filter(worn_at(event.time), patient_id=event.patient_id)
+        device_id = worn.filter(device__hardware_id=event.source).values_list("device_id", flat=True).first()
+    if device_id:
+        Contact.objects.get_or_create(device_id=device_id, defaults={"last_at": event.time})
+        older = Contact.objects.filter(Q(battery_at=None) | Q(battery_at__lte=event.time), device_id=device_id)
+        older.update(battery_percent=event.battery_percent, charging=event.charging, battery_at=event.time)

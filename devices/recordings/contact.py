@@ -1,0 +1,62 @@
+"""What a device says of itself in an upload, and how that changes its `Contact`."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+MOST_UNSENT = 2**31 - 1
+
+
+@dataclass(slots=True)
+class Status:
+    battery_percent: float | None = None
+    charging: bool | None = None
+    unsent: int | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+_RULES = [
+    ("battery_percent", (int, float), 100, "a number from 0 to 100"),
+    ("charging", (bool,), True, "true or false"),
+    ("unsent", (int,), MOST_UNSENT, "a whole number, 0 or more"),
+]
+
+
+def read_status(given: Any) -> Status:
+    """A faulty field is only warned of: a phone that misreads its battery must still deliver its batches."""
+    status = Status()
+    if not isinstance(given, dict):
+        status.warnings += [] if given is None else ["status must be an object"]
+        return status
+    for name, types, highest, rule in _RULES:
+        value = given.get(name)
+        if value is not None and type(value) in types and 0 <= value <= highest:
+            setattr(status, name, value)
+        elif value is not None:
+            status.warnings.append(f"status.{name} must be {rule}")
+    return status
+
+
+class Known(NamedTuple):
+    """The columns of `Contact` that outlast an upload."""
+
+    newest_data_at: datetime | None
+    clock_offset_s: float | None
+    battery_percent: float | None
+    charging: bool | None
+    battery_at: datetime | None
+    unsent: int | None
+    paused_until: datetime | None
+
+    def after(
+        self, status: Status, offset_s: float | None, newest: datetime | None, silence_s: float, now: datetime
+    ) -> "Known":
+        battery = self.battery_percent, self.charging, self.battery_at
+        if status.battery_percent is not None or status.charging is not None:
+            battery = status.battery_percent, status.charging, now
+        paused_until = self.paused_until
+        if silence_s and newest:
+            # Counted from the data, so that a phone that keeps calling cannot excuse a dead sensor.
+            paused_until = max(newest + timedelta(seconds=silence_s), paused_until or newest)
+        offset_s = self.clock_offset_s if offset_s is None else offset_s
+        return Known(newest, offset_s, *battery, status.unsent, paused_until)

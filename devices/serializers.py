@@ -1,0 +1,96 @@
+"""Settings and events, as both staff and devices see them."""
+
+from datetime import timedelta
+from typing import Any
+
+from rest_framework import serializers
+
+from accounts.api.fields import Moment, Number
+from devices.codecs.duty_cycle import STRATEGIES
+from devices.codecs.signal import KINDS
+from devices.models import EventKind, Symptom
+from devices.recordings.wire import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+from devices.settings import CONTINUOUS
+
+BATTERY_STRATEGIES = [CONTINUOUS, *STRATEGIES]
+LONGEST_SLEEP = timedelta(hours=24)
+
+
+class WantedVariableSerializer(serializers.Serializer):
+    name = serializers.SlugField(max_length=64)
+    period_s = serializers.IntegerField(min_value=1, max_value=7 * 86400, default=10, help_text="Between two values.")
+
+
+class Rates(serializers.DictField):
+    child = Number(min_value=LOWEST_RATE_HZ, max_value=HIGHEST_RATE_HZ)
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        if isinstance(data, dict) and set(data) - set(KINDS):
+            raise serializers.ValidationError(f"Name kinds of channel: {', '.join(KINDS)}.")
+        return super().to_internal_value(data)
+
+
+class SensorSerializer(serializers.Serializer):
+    address = serializers.CharField(max_length=100, help_text="Its hardware id, and the `source` of its channels.")
+    type = serializers.CharField(max_length=50, required=False, allow_blank=True)
+    variables = serializers.ListField(child=WantedVariableSerializer(), max_length=50, required=False)
+    rates_hz = Rates(required=False)
+    raw_signal = serializers.BooleanField(required=False)
+
+
+class SettingsSerializer(serializers.Serializer):
+    sensors = serializers.ListField(child=SensorSerializer(), max_length=20, help_text="The sensors to connect.")
+    variables = serializers.ListField(
+        child=WantedVariableSerializer(), max_length=50, help_text="The ready-made values to send; empty for all."
+    )
+    rates_hz = Rates(help_text="The sampling rate for each kind of channel; the sensor's own where none is named.")
+    upload_period_s = serializers.IntegerField(min_value=1, max_value=3600)
+    raw_signal = serializers.BooleanField()
+    battery_strategy = serializers.ChoiceField(BATTERY_STRATEGIES, help_text="A and B take one reading in 5 minutes.")
+
+
+class OwnSettingsSerializer(SettingsSerializer):
+    """Settings that differ from the inherited ones. Null takes one away."""
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        fields = super().get_fields()
+        for field in fields.values():
+            field.required, field.allow_null = False, True
+        return fields
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := sorted(set(data) - set(self.fields))):
+            raise serializers.ValidationError({unknown[0][:50]: f"Not a setting. Use {', '.join(self.fields)}."})
+        return super().to_internal_value(data)
+
+
+class InstructionsSerializer(SettingsSerializer):
+    version = serializers.CharField(help_text="The upload answer's `settings_version`.")
+    recording = serializers.BooleanField(help_text="Whether the device is assigned to a patient now.")
+    continuous_until = Moment(allow_null=True, help_text="Set while a reading that broke a rule suspends the strategy.")
+
+
+class ReportedEventSerializer(serializers.Serializer):
+    id = serializers.UUIDField(source="uid", help_text="Made on the device, and the same in every retry.")
+    kind = serializers.ChoiceField(EventKind.choices)
+    time = Moment()
+    end = Moment(required=False, allow_null=True, help_text="Of a sleep: when the patient woke.")
+    symptom = serializers.ChoiceField(Symptom.choices, required=False, allow_blank=True)
+    battery_percent = Number(min_value=0, max_value=100, required=False, allow_null=True)
+    charging = serializers.BooleanField(required=False, allow_null=True)
+    note = serializers.CharField(max_length=1000, required=False, allow_blank=True)
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        # Serializers have an attribute of this name.
+        source = serializers.CharField(max_length=100, required=False, allow_blank=True, help_text="A relayed sensor.")
+        return super().get_fields() | {"source": source}
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        kind, end = attrs["kind"], attrs.get("end")
+        if (end or kind == EventKind.SLEEP) and not (end and timedelta() < end - attrs["time"] <= LONGEST_SLEEP):
+            raise serializers.ValidationError({"end": "Give an end after the time, and within 24 hours of it."})
+        if kind == EventKind.BATTERY and attrs.get("battery_percent") is None and attrs.get("charging") is None:
+            raise serializers.ValidationError({"battery_percent": "Give this or `charging`."})
+        if kind == EventKind.SYMPTOM and not attrs.get("symptom"):
+            attrs["symptom"] = Symptom.UNSPECIFIED
+        return attrs

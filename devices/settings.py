@@ -1,0 +1,107 @@
+"""What a device is told to do: the defaults, then its type's settings, then its own."""
+
+import zlib
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+import orjson
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from accounts import audit
+from accounts.access import Caller
+from devices.codecs.duty_cycle import CYCLE_S
+from devices.models import Assignment, Contact, Device, DeviceType, Notice, worn_at
+from devices.notices import sensors_changed
+
+Settings = dict[str, Any]
+CONTINUOUS = "continuous"
+DEFAULTS: Settings = {
+    "sensors": [],
+    "variables": [],
+    "rates_hz": {},
+    "upload_period_s": 10,
+    "raw_signal": True,
+    "battery_strategy": CONTINUOUS,
+}
+
+
+def chosen_for(subject: Device | DeviceType) -> Settings:
+    return DEFAULTS | (subject.type.settings if isinstance(subject, Device) else {}) | subject.settings
+
+
+def in_force(chosen: Settings, continuous_until: datetime | None, now: datetime) -> Settings:
+    """While a recent reading has broken a rule, no sensor rests and no batch is held back."""
+    if continuous_until and now < continuous_until and chosen.get("battery_strategy", CONTINUOUS) != CONTINUOUS:
+        period_s = min(chosen.get("upload_period_s", DEFAULTS["upload_period_s"]), DEFAULTS["upload_period_s"])
+        return DEFAULTS | chosen | {"battery_strategy": CONTINUOUS, "upload_period_s": period_s}
+    return DEFAULTS | chosen
+
+
+def version(settings: Settings, sensors_changed_at: datetime | None) -> str:
+    return f"{zlib.crc32(orjson.dumps([settings, sensors_changed_at], option=orjson.OPT_SORT_KEYS)):08x}"
+
+
+def planned_silence_s(settings: Settings) -> float:
+    """How long after its newest data a device that obeys its settings may have sent no more."""
+    held_s = settings["upload_period_s"] if settings["upload_period_s"] > DEFAULTS["upload_period_s"] else 0
+    if not settings["raw_signal"] and settings["variables"]:
+        held_s += min(variable["period_s"] for variable in settings["variables"])
+    return held_s + (0 if settings["battery_strategy"] == CONTINUOUS else CYCLE_S)
+
+
+def planned_pause_until(device_id: UUID) -> datetime | None:
+    """The end of the planned pause that the device is in now. For many devices, filter on `Contact.paused_until`."""
+    pausing = Contact.objects.filter(device_id=device_id, paused_until__gt=timezone.now())
+    return pausing.values_list("paused_until", flat=True).first()
+
+
+def wearer_of(device_id: UUID) -> UUID | None:
+    worn = Assignment.objects.filter(worn_at(timezone.now()), device_id=device_id, patient__erased_at=None)
+    return worn.values_list("patient_id", flat=True).first()
+
+
+def instructions(device: Device) -> Settings:
+    """All that a device needs to know. `sensors` gains the patient's other devices, which a phone may relay."""
+    now, patient_id = timezone.now(), wearer_of(device.pk)
+    notice = Notice.objects.filter(patient_id=patient_id).first() or Notice()
+    settings = in_force(chosen_for(device), notice.continuous_until, now)
+    others = unended().filter(patient_id=patient_id).exclude(device=device).select_related("device__type")
+    sensors = {a.device.hardware_id: _as_sensor(a.device) for a in others.order_by("start", "pk")}
+    for listed in settings["sensors"]:
+        sensors[listed["address"]] = sensors.get(listed["address"], _UNREGISTERED) | listed
+    return settings | {
+        "sensors": list(sensors.values()),
+        "version": version(settings, notice.sensors_changed_at),
+        "recording": patient_id is not None,
+        "continuous_until": notice.continuous_until if settings != chosen_for(device) else None,
+    }
+
+
+_UNREGISTERED: Settings = {"type": "", "variables": [], "rates_hz": {}, "raw_signal": True}
+
+
+def _as_sensor(device: Device) -> Settings:
+    chosen = chosen_for(device) | {"type": device.type.slug}
+    return {"address": device.hardware_id} | {name: chosen[name] for name in _UNREGISTERED}
+
+
+def unended() -> QuerySet[Assignment]:
+    return Assignment.objects.filter(Q(end=None) | Q(end__gt=timezone.now()))
+
+
+def with_changes(settings: Settings, changes: Settings) -> Settings:
+    """A change to None takes the setting away, so that it is inherited again."""
+    return {name: value for name, value in (settings | changes).items() if value is not None}
+
+
+@transaction.atomic
+def change_settings(*, by: Caller | None, subject: Device | DeviceType, changes: Settings) -> None:
+    locked = type(subject).objects.select_for_update(no_key=True).get(pk=subject.pk)
+    subject.settings = with_changes(locked.settings, changes)
+    subject.save(update_fields=["settings"])
+    worn = unended().filter(device=subject) if isinstance(subject, Device) else unended().filter(device_type=subject)
+    sensors_changed(worn.values_list("patient_id", flat=True))
+    audit.record(by, f"{subject._meta.model_name}.settings_changed", subject=subject.pk, changes=changes)

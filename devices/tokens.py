@@ -1,0 +1,84 @@
+"""A device's token: had by enrolment, rotated, replaced and revoked. Only hashes are kept."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from accounts import audit
+from accounts.access import Caller
+from accounts.crypto import new_secret, secret_hash
+from accounts.tenancy import across_organisations, scoped
+from devices.models import Device
+
+_NOTHING_PENDING = {"next_secret_hash": None, "enrolment_hash": None, "enrolment_expires_at": None}
+
+
+@across_organisations("a device's token says whose it is")
+def holders(hashes: Sequence[str]) -> dict[str, tuple[UUID, UUID]]:
+    """The organisation and device of each known token. The first use of a rotated token retires the old one."""
+    known = Device.objects.filter(Q(secret_hash__in=hashes) | Q(next_secret_hash__in=hashes))
+    found = {}
+    for current, coming, owner, device in known.values_list("secret_hash", "next_secret_hash", "organisation_id", "pk"):
+        if current:
+            found[current] = owner, device
+        if coming and coming in hashes:
+            found[coming] = owner, device
+            Device.objects.filter(pk=device, next_secret_hash=coming).update(secret_hash=coming, next_secret_hash=None)
+    return found
+
+
+@transaction.atomic
+def offer_enrolment(*, by: Caller | None, device: Device, valid_for_s: int) -> tuple[str, datetime]:
+    """A code and when it expires. The device's present token works until the code is used."""
+    code, expires_at = new_secret("wle"), timezone.now() + timedelta(seconds=valid_for_s)
+    _change(by, device, "enrolment_offered", enrolment_hash=secret_hash(code), enrolment_expires_at=expires_at)
+    return code, expires_at
+
+
+@transaction.atomic
+def enrol(code: str) -> tuple[Device, str] | None:
+    """The device and its new token, or None if the code is unknown, used or expired."""
+    with across_organisations("an enrolment code says whose it is"):
+        offered = Device.objects.filter(enrolment_hash=secret_hash(code), enrolment_expires_at__gt=timezone.now())
+        device = offered.select_for_update().first()
+    if device is None:
+        return None
+    with scoped(device.organisation_id):
+        return device, _issue(None, device, "enrolled", enrolled_at=timezone.now())
+
+
+@transaction.atomic
+def rotate(*, device: Device) -> str | None:
+    """The old token works until the new one is used, so a lost answer locks nobody out. None if just revoked."""
+    secret = new_secret("wld")
+    unchanged = Device.objects.filter(pk=device.pk, secret_hash=device.secret_hash, revoked_at=None)
+    if not unchanged.update(next_secret_hash=secret_hash(secret)):
+        return None
+    audit.record(None, "device.token_rotated", subject=device.pk)
+    return secret
+
+
+@transaction.atomic
+def replace_token(*, by: Caller | None, device: Device) -> str:
+    return _issue(by, device, "token_replaced")
+
+
+@transaction.atomic
+def revoke(*, by: Caller | None, device: Device) -> None:
+    _change(by, device, "revoked", secret_hash=None, revoked_at=timezone.now(), **_NOTHING_PENDING)
+
+
+def _issue(by: Caller | None, device: Device, verb: str, **fields: Any) -> str:
+    secret = new_secret("wld")
+    _change(by, device, verb, secret_hash=secret_hash(secret), revoked_at=None, **_NOTHING_PENDING, **fields)
+    return secret
+
+
+def _change(by: Caller | None, device: Device, verb: str, **fields: Any) -> None:
+    Device.objects.filter(pk=device.pk).update(**fields)
+    audit.record(by, f"device.{verb}", subject=device.pk)
