@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from analytics.dsp.rhythm import irregularity
+from analytics.dsp.rhythm import atrial, irregularity
 from analytics.dsp.rhythm.irregularity import RUN
 from analytics.dsp.rhythm.scene import Floats, Scene
 from analytics.dsp.rhythm.tracks import Track
 from analytics.dsp.stage import BeatView, State
 
-BIAS = 0.0
+ATRIAL_WEIGHT = 0.75
 STRONGEST = 4.0
 """The most log odds that one beat may bring, for each of its seconds."""
 BEGINS, ENDS = 20.0, 50.0
 """Log odds × seconds."""
 CONFIDENT = 0.8
+REGULAR = -4.0
+"""Under these log odds from the intervals, the P waves are not looked at."""
 CANDIDATE_UNSEEN_S, UNSEEN_S = 30.0, 300.0
 """How long the evidence, and an episode, outlast a signal that cannot be read."""
 
@@ -33,12 +35,14 @@ def follow(scene: Scene, af: Track, state: State) -> None:
     if scene.end - state.get("seen", scene.end) > (UNSEEN_S if af.is_open else CANDIDATE_UNSEEN_S):
         af.close()
         state.clear()
-    if len(times) < max(3, len(scene.ecg.times) / 3):
+    if len(times) < max(atrial.FEWEST_BEATS, len(scene.ecg.times) / 3):
         return
     all_times = np.concatenate((state.get("seen", 0.0) - state.get("ages", np.empty(0)).astype(float), times))
     all_intervals = np.concatenate((state.get("intervals", ()), intervals))
     evidence = irregularity.log_odds(all_intervals)
-    evidence = np.clip(evidence + BIAS, -STRONGEST, STRONGEST)
+    if len(evidence) and evidence.max() > REGULAR:
+        evidence = evidence + ATRIAL_WEIGHT * atrial.log_odds(atrial.profile(scene.notes, times, intervals))
+    evidence = np.clip(evidence, -STRONGEST, STRONGEST)
     if len(evidence) and ("sum" not in state or state["sum"] or af.is_open or evidence.max() > 0):
         _add_up(af, state, evidence.tolist(), all_times.tolist(), all_intervals.tolist())
     state["seen"] = scene.end

@@ -18,8 +18,8 @@ STILL = 0.5
 """The largest swing in a pause, over the height of the usual beat."""
 HIDDEN_BEATS = 0.7
 """The most that the network may expect in 3 s of it."""
-FLATTENING_S = 1.7
-"""A lead that goes flat is known to be off only after this long."""
+JOLT, RECOVERY_S = 0.6, 8.0
+"""A step of the baseline by so many beat heights can silence an amplifier for this long."""
 
 
 def follow(scene: Scene, pause: Track, state: State) -> None:
@@ -34,12 +34,22 @@ def follow(scene: Scene, pause: Track, state: State) -> None:
         state["height"] = float(np.median(scene.ecg.amplitudes))
     if scene.reading is not None and "height" in state:
         for start, end in zip(beats, [*beats[1:], math.inf], strict=True):
-            if pause.is_open or min(end, scene.end) - start >= PAUSE_S:
+            silent = min(end, scene.end) - start
+            if start > scene.start and silent > 2 * AFTER_BEAT_S and _jolted(scene, start, state["height"]):
+                state["jolted"] = start
+            if pause.is_open or silent >= (RECOVERY_S if abs(state.get("jolted", math.inf) - start) < 0.5 else PAUSE_S):
                 _between_beats(scene, scene.reading, pause, start, end, state["height"])
     else:
         pause.close()
     if not scene.ecg.attached and scene.notes.reason != "missing samples" and _ends_blind_or_empty(scene):
         state.pop("height", None)
+
+
+def _jolted(scene: Scene, beat: float, height: float) -> bool:
+    """Whether the baseline after a beat lies far from that before it."""
+    samples, at = scene.lead.samples, (beat - scene.start) * scene.lead.rate_hz
+    a, b, c, d = (max(int(at + lag * scene.lead.rate_hz), 0) for lag in (-1.5, 0, 0.5, 1.2))
+    return a < b and c < len(samples) and bool(abs(np.median(samples[c:d]) - np.median(samples[a:b])) > JOLT * height)
 
 
 def _ends_blind_or_empty(scene: Scene) -> bool:

@@ -8,17 +8,19 @@ import numpy as np
 from analytics.dsp.rhythm import pulses
 from analytics.dsp.rhythm.scene import Scene
 from analytics.dsp.rhythm.tracks import Track
-from analytics.dsp.stage import State
+from analytics.dsp.stage import BeatView, State
 
 UNSEEN_S = 30.0
 """How long an episode outlasts a signal in which the rate cannot be told."""
+LONGEST_BLIND_S = 3.0
+"""A run goes on across a shorter stretch in which the lead showed nothing."""
 
 
 @dataclass(frozen=True, slots=True)
 class Limit:
     """An episode begins when the mean rate of `beats` beats is beyond `begins_bpm`, and ends when it is back within
-    `ends_bpm`. `slack_bpm` is the least that the first and last interval, and most of the others, must reach, so that
-    a pause or a short burst does not pass by its mean."""
+    `ends_bpm`. Over half of the intervals must reach `slack_bpm`, so that a pause or a short burst does not pass by
+    its mean."""
 
     beats: int
     begins_bpm: float
@@ -26,57 +28,77 @@ class Limit:
     slack_bpm: float
     most_doubtful: int
 
-    def beyond(self, interval: float, bpm: float) -> bool:
-        return interval * bpm > 60 if self.begins_bpm < self.ends_bpm else interval * bpm < 60
+    @property
+    def half(self) -> int:
+        return (self.beats - 1) // 2
+
+    def beyond(self, run: list[float], bpm: float) -> bool:
+        rate = 60 * len(run) / sum(map(abs, run))
+        return rate < bpm if self.begins_bpm < self.ends_bpm else rate > bpm
+
+    def is_clear(self, run: list[float]) -> bool:
+        return sum(interval < 0 for interval in run) <= self.most_doubtful * len(run) / (self.beats - 1)
 
 
 BRADY = Limit(5, 40, 45, 50, 0)
-TACHY = Limit(17, 140, 130, 120, 3)
+TACHY = Limit(17, 140, 130, 125, 4)
 
 
 def follow(scene: Scene, brady: Track, tachy: Track, state: State) -> None:
-    """`state["intervals"]` holds the latest, negative where they are in doubt."""
-    earlier = state.get("intervals", np.empty(0, np.float32))
-    signed = np.concatenate((earlier, np.where(scene.sure, scene.intervals, -scene.intervals)), dtype=np.float32)
-    state["intervals"] = signed[1 - TACHY.beats :]
-    if scene.reading is None:
-        return
-    for track, limit in ((brady, BRADY), (tachy, TACHY)):
-        _follow(scene, track, limit, signed.tolist())
+    """State: the latest `intervals`, negative where they are in doubt, and the time of the `last` beat."""
+    signed, last = state.get("intervals", []), state.get("last", -math.inf)
+    fresh = np.where(scene.sure, scene.intervals, -scene.intervals).tolist()
+    for time, interval in zip(scene.times.tolist(), fresh, strict=True):
+        if abs(interval) > 0:
+            signed.append(interval)
+            if scene.reading is not None:
+                _step(brady, BRADY, signed[1 - BRADY.beats :], time, scene.pulse)
+                _step(tachy, TACHY, signed[1 - TACHY.beats :], time, None)
+        elif time - last > LONGEST_BLIND_S:
+            signed = []
+        last = time
+    state.update(intervals=signed[1 - TACHY.beats :], last=last)
+    for track in (brady, tachy):
         if scene.end - track.end > UNSEEN_S:
             track.close()
 
 
-def _follow(scene: Scene, track: Track, limit: Limit, signed: list[float]) -> None:
-    count, earlier = limit.beats - 1, len(signed) - len(scene.times)
-    for last, time in enumerate(scene.times.tolist(), earlier + 1):
-        run = signed[max(last - count, 0) : last]
-        total = sum(map(abs, run))
-        if len(run) < count or math.isnan(total):
-            continue
-        clear = sum(interval < 0 for interval in run) <= limit.most_doubtful
-        if track.is_open:
-            _go_on(track, limit, run, time, clear)
-        elif clear and _begins(limit, run) and time - total > track.ended - 0.3:
-            if limit is BRADY and pulses.clear_pulses(scene.pulse, time - total, time) > count + 1:
-                continue
-            track.extend(time - total, time, run)
-            track.confirm()
+def cut_short(brady: Track, tachy: Track, state: State) -> None:
+    """The signal has ended. A run that was over half way and still going is reported, since nobody saw it stop."""
+    signed = state.get("intervals", [])
+    for track, limit in ((brady, BRADY), (tachy, TACHY)):
+        for count in range(min(len(signed), limit.beats - 1), limit.half, -1):
+            run = signed[-count:]
+            if not track.is_open and all(limit.beyond([end], limit.slack_bpm) for end in (run[0], run[-1])):
+                _begin(track, limit, run, state["last"], None)
 
 
-def _begins(limit: Limit, run: list[float]) -> bool:
-    if not limit.beyond(sum(map(abs, run)) / len(run), limit.begins_bpm):
-        return False
-    reached = [limit.beyond(abs(interval), limit.slack_bpm) for interval in run]
-    return reached[0] and reached[-1] and sum(reached) >= 0.75 * len(run)
+def _step(track: Track, limit: Limit, run: list[float], time: float, pulse: BeatView | None) -> None:
+    if track.is_open:
+        _go_on(track, limit, run, time)
+    elif len(run) == limit.beats - 1:
+        _begin(track, limit, run, time, pulse)
 
 
-def _go_on(track: Track, limit: Limit, run: list[float], time: float, clear: bool) -> None:
-    if not clear:
+def _begin(track: Track, limit: Limit, run: list[float], time: float, pulse: BeatView | None) -> None:
+    """`run` ends at `time`. The episode covers its first to its last interval that is nearly beyond the limit."""
+    if not limit.beyond(run, limit.begins_bpm) or not limit.is_clear(run):
         return
-    if not limit.beyond(sum(map(abs, run)) / len(run), limit.ends_bpm):
+    reached = [i for i, interval in enumerate(run) if limit.beyond([interval], limit.slack_bpm)]
+    if len(reached) <= limit.half:
+        return
+    start, end = (time - sum(map(abs, run[i:])) for i in (reached[0], reached[-1] + 1))
+    if start > track.ended - 0.3 and pulses.clear_pulses(pulse, start, end) <= limit.beats:
+        track.extend(start, end, run[reached[0] : reached[-1] + 1])
+        track.confirm()
+
+
+def _go_on(track: Track, limit: Limit, run: list[float], time: float) -> None:
+    if not limit.is_clear(run):
+        return
+    if not limit.beyond(run, limit.ends_bpm):
         track.close()
-    elif limit.beyond(abs(run[-1]), limit.ends_bpm):
+    elif limit.beyond(run[-1:], limit.ends_bpm):
         since, at = [], time
         for interval in reversed(run):
             since += [interval] * (at > track.end + 0.1)

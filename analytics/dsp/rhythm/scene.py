@@ -10,6 +10,7 @@ from analytics.dsp.ecg.stage import EcgNotes
 from analytics.dsp.rhythm import network, trace
 from analytics.dsp.rhythm.network import FRAME_S
 from analytics.dsp.stage import BeatView, State
+from devices.codecs.signal import Signal
 
 Floats = NDArray[np.float64]
 
@@ -17,6 +18,7 @@ BELIEVED, SURE = 0.5, 0.7
 """A beat's mean probability in the two readings."""
 MISSED = 0.6
 """Expected beats between two others, from which their interval is in doubt."""
+LONG_S, STILL = 1.2, 0.2
 BESIDE_S = 0.17
 SHORTEST_READING_S = 2.0
 MILLIVOLTS = {"mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "v": 1e3}
@@ -48,9 +50,11 @@ class Scene:
     times: Floats
     intervals: Floats
     sure: NDArray[np.bool_]
+    lead: Signal
     ecg: BeatView
     notes: EcgNotes
     pulse: BeatView | None
+    salvos: list[tuple[float, float]]
     reading: Reading | None = None
 
 
@@ -63,21 +67,21 @@ def looks_suspicious(scene: Scene, state: State) -> bool:
         odd = min(odd + 1, 3) if unusual and (interval < 0.7 or not odd) else 1 if unusual else max(odd - 1, 0)
         most = max(most, odd)
     state["odd"] = odd
-    if most >= 3 or not scene.ecg.reliable or len(intervals) < 7 or notes.blind:
+    if most >= 3 or scene.salvos or not scene.ecg.reliable or len(intervals) < 7 or notes.blind:
         return True
     intervals = sorted(interval for interval in intervals if interval > 0) or [math.inf]
     usual, longest = intervals[len(intervals) // 2], max(intervals[-1], scene.end - scene.times[-1])
-    wide = usual < 0.6 and float(notes.widths.mean()) > 0.11
+    wide = intervals[len(intervals) // 4] < 0.6 and float(notes.widths.mean()) > 0.1
     return wide or longest > min(1.45, 2.2 * usual) or intervals[len(intervals) // 4] < 0.44
 
 
-def read_again(scene: Scene, unit: str, state: State) -> None:
+def read_again(scene: Scene, state: State) -> None:
     """Adds the network's reading, and keeps only the beats that the two readings together believe."""
     notes = scene.notes
     if len(notes.signal) < SHORTEST_READING_S * notes.rate_hz:
         scene.sure[:] = False
         return
-    scale = MILLIVOLTS.get(unit.lower()) or 1 / (notes.height or float(np.ptp(notes.signal)) or 1)
+    scale = MILLIVOLTS.get(scene.lead.unit.lower()) or 1 / (notes.height or float(np.ptp(notes.signal)) or 1)
     levelled = trace.level(trace.resample(notes.signal.astype(np.float64) * scale, notes.rate_hz))
     beat, run, fibrillation = network.read(levelled)
     times = notes.start + FRAME_S * np.arange(len(beat))
@@ -104,6 +108,10 @@ def _keep_believed(scene: Scene, reading: Reading, state: State) -> None:
     scene.times, scene.intervals = scene.times[kept], np.array(intervals)
     missed = reading.beats_between(scene.times - scene.intervals + BESIDE_S, scene.times - BESIDE_S)
     scene.sure = (belief[kept] >= SURE) & (missed < MISSED)
+    # A long, still interval is at least that long, whether or not its ends are beats.
+    for i in np.flatnonzero(~scene.sure & (scene.intervals > LONG_S)):
+        between = (reading.times > scene.times[i] - scene.intervals[i] + 0.5) & (reading.times < scene.times[i] - 0.25)
+        scene.sure[i] = between.any() and reading.swing[between].max() < STILL * scene.notes.height
 
 
 def stretches(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:

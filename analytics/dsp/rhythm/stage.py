@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from analytics.dsp.results import Episode, Findings
-from analytics.dsp.rhythm import fibrillation, pauses, rates, ventricular
+from analytics.dsp.rhythm import fibrillation, pauses, rates, salvos, ventricular
 from analytics.dsp.rhythm.scene import Scene, looks_suspicious, read_again
 from analytics.dsp.rhythm.tracks import Track
 from analytics.dsp.stage import State, Window
@@ -46,7 +46,9 @@ class RhythmStage:
                 _amend(window, findings, episode)
 
     def flush(self, findings: Findings) -> None:
-        for track in self._tracks(findings).values():
+        tracks = self._tracks(findings)
+        rates.cut_short(tracks["brady"], tracks["tachy"], self.state.get("run", {}))
+        for track in tracks.values():
             track.close()
         self.state.clear()
 
@@ -64,11 +66,12 @@ class RhythmStage:
     def _scene(self, window: Window, tracks: dict[str, Track]) -> Scene:
         ecg, lead, run = window.ecg, window.of_kind("ecg")[0], self.state["run"]
         assert ecg is not None
-        sure = ecg.intervals > 0
-        scene = Scene(lead.start, lead.end, ecg.times, ecg.intervals, sure, ecg, window.notes["ecg"], window.pulse)
+        sure, notes = ecg.intervals > 0, window.notes["ecg"]
+        found = salvos.find(ecg, notes, run)
+        scene = Scene(lead.start, lead.end, ecg.times, ecg.intervals, sure, lead, ecg, notes, window.pulse, found)
         waiting = "dropped" in run or any(kind in self.state["tracks"] for kind in DANGEROUS)
         if looks_suspicious(scene, run) or waiting:
-            read_again(scene, lead.unit, run)
+            read_again(scene, run)
         return scene
 
 

@@ -8,9 +8,13 @@ from analytics.dsp.rhythm.network import FRAME_S
 from analytics.dsp.rhythm.scene import Floats, Reading, Scene, stretches
 from analytics.dsp.rhythm.tracks import Track
 
-RUN_FROM, AGAINST_A_PULSE = 0.3, 0.9
+RUN_FROM, AGAINST_OWN_BEATS, AGAINST_A_PULSE = 0.3, 0.8, 0.9
 """The mean probability over `RUN_FRAMES` that confirms a run."""
 RUN_FRAMES = 12
+SALVO = 0.85
+"""The probability that a run told from the beats stands for."""
+OWN_SHAPE, OWN_FASTEST_S = 0.9, 0.4
+"""Beats so like the usual one, and no faster, are more often a bundle branch block than a ventricular run."""
 RUN_EDGE = 0.15
 FEWEST_BEATS = 4
 FIBRILLATION_FROM, FIBRILLATION_EDGE = 0.5, 0.25
@@ -48,6 +52,9 @@ def _follow_fibrillation(scene: Scene, reading: Reading, vf: Track) -> None:
 def _follow_tachycardia(scene: Scene, reading: Reading, vt: Track, vf: Track) -> None:
     """A run is tachycardia wherever it has not been found to be fibrillation."""
     times, likely = reading.times, reading.run * ~reading.blind
+    for start, end in scene.salvos:
+        during = (times > start - FRAME_S) & (times < end + 2 * FRAME_S)
+        likely[during] = np.maximum(likely[during], SALVO)
     likely[times < max(vt.ended, vf.ended)] = 0
     if vf.is_open:
         likely[times >= vf.start - 1] = 0
@@ -59,11 +66,20 @@ def _follow_tachycardia(scene: Scene, reading: Reading, vt: Track, vf: Track) ->
         inside = beats[(beats >= start) & (beats <= end)]
         strength = float(_smooth(likely[first:last], RUN_FRAMES).max()) if last - first >= RUN_FRAMES else 0.0
         counted = len(inside) >= FEWEST_BEATS or reading.fibrillation[first:last].mean() > FIBRILLATION_EDGE
-        needed = AGAINST_A_PULSE if pulses.undisturbed(scene.pulse, start, end) else RUN_FROM
-        if vt.is_open or (counted and strength >= needed):
+        if vt.is_open or (counted and strength >= _needed(scene, start, end)):
             intervals = np.diff(inside)[inside[1:] > vt.end]
             vt.extend(start, end, intervals[intervals < 0.7])
             vt.confirm()
+
+
+def _needed(scene: Scene, start: float, end: float) -> float:
+    """The strength that confirms a run, given what speaks against it."""
+    if pulses.undisturbed(scene.pulse, start, end):
+        return AGAINST_A_PULSE
+    ecg = scene.ecg
+    inside = (ecg.times >= start) & (ecg.times <= end)
+    usual = inside & (scene.notes.likeness > OWN_SHAPE) & (ecg.intervals > OWN_FASTEST_S)
+    return AGAINST_OWN_BEATS if usual.sum() > 0.7 * inside.sum() else RUN_FROM
 
 
 def _has_lapsed(scene: Scene, track: Track, now: float, bridge: float) -> bool:
