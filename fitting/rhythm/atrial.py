@@ -61,7 +61,7 @@ def windows(name: str, channel: int = 0, every: int = 1) -> Iterator[Window]:
 
 def variants(window: Window) -> Iterator[np.ndarray]:
     """As it is, and with noise, fewer beats, a shifted mark and another pace."""
-    notes, (times, intervals) = window.notes["ecg"], usable_beats(window.ecg)
+    notes, (times, intervals) = window.notes["ecg"], np.array(usable_beats(window.ecg))
     yield atrial.profile(notes, times, intervals)
     for _ in range(VARIANTS - 1):
         noise = np.convolve(rng.normal(size=len(notes.signal)), np.hanning(rng.integers(3, 12)), "same")

@@ -53,10 +53,9 @@ def train(traces: torch.Tensor, labels: torch.Tensor, steps: int) -> Network:
     for step in range(1, steps + 1):
         chosen = torch.randint(len(traces), (BATCH,))
         wanted, polarity = labels[chosen].float(), torch.randint(2, (BATCH, 1)) * 2 - 1
-        with torch.autocast("cpu", torch.bfloat16):
-            logits = network(traces[chosen].float() * polarity)
+        logits = network(traces[chosen].float() * polarity)
         losses = nn.functional.binary_cross_entropy_with_logits(
-            logits.float(), wanted.nan_to_num().clamp(0, 1), ~wanted.isnan() * OUTPUT_WEIGHTS, reduction="none"
+            logits, wanted.nan_to_num().clamp(0, 1), ~wanted.isnan() * OUTPUT_WEIGHTS, reduction="none"
         ).mean(dim=(0, 2))
         optimiser.zero_grad()
         losses.sum().backward()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from analytics.dsp.ecg.stage import EcgNotes
 from analytics.dsp.rhythm.network import convolve, layers
@@ -43,9 +43,10 @@ def _profile(signal: NDArray[np.float32], rate: float, times: np.ndarray, interv
     return profile
 
 
-def profile(notes: EcgNotes, times: NDArray[np.float64], intervals: NDArray[np.float64]) -> NDArray[np.float32]:
+def profile(notes: EcgNotes, times: ArrayLike, intervals: ArrayLike) -> NDArray[np.float32]:
     """For each moment before and in the complex: the beats' usual slope, their spread, and how many show it."""
-    return _profile(notes.signal, notes.rate_hz, times[:MOST_BEATS] - notes.start, intervals[:MOST_BEATS])
+    offsets = np.asarray(times)[:MOST_BEATS] - notes.start
+    return _profile(notes.signal, notes.rate_hz, offsets, np.asarray(intervals)[:MOST_BEATS])
 
 
 def log_odds(values: NDArray[np.float32]) -> float:

@@ -1,10 +1,12 @@
 """Atrial fibrillation, by a cumulative sum of evidence (Page, Biometrika 1954) that also dates its onset and end."""
 
+import operator
+
 import numpy as np
 
 from analytics.dsp.rhythm import atrial, irregularity
 from analytics.dsp.rhythm.irregularity import RUN
-from analytics.dsp.rhythm.scene import Floats, Scene
+from analytics.dsp.rhythm.scene import Scene
 from analytics.dsp.rhythm.tracks import Track
 from analytics.dsp.stage import BeatView, State
 
@@ -14,40 +16,52 @@ STRONGEST = 4.0
 BEGINS, ENDS = 20.0, 50.0
 """Log odds × seconds."""
 CONFIDENT = 0.8
-REGULAR = -4.0
+STEADY = 0.04
+"""A rhythm is not fibrillation if two in three of its intervals differ from the last by a smaller share."""
+REGULAR = -3.0
 """Under these log odds from the intervals, the P waves are not looked at."""
 CANDIDATE_UNSEEN_S, UNSEEN_S = 30.0, 300.0
 """How long the evidence, and an episode, outlast a signal that cannot be read."""
 
 
-def usable_beats(ecg: BeatView) -> tuple[Floats, Floats]:
+def usable_beats(ecg: BeatView) -> tuple[list[float], list[float]]:
     """Times and intervals of the beats that, like the one before each, are certain and came through the atria."""
-    good = (ecg.confidence >= CONFIDENT) & (np.frombuffer(ecg.types.encode(), "S1") != b"V")
-    good[1:] &= good[:-1].copy()
-    good &= (ecg.intervals > 0.2) & (ecg.intervals < 3)
-    return ecg.times[good], ecg.intervals[good]
+    times, intervals, before = [], [], True
+    beats = zip(ecg.types, ecg.times.tolist(), ecg.intervals.tolist(), ecg.confidence.tolist(), strict=True)
+    for kind, time, interval, confidence in beats:
+        good = kind != "V" and confidence >= CONFIDENT
+        if good and before and 0.2 < interval < 3:
+            times.append(time)
+            intervals.append(interval)
+        before = good
+    return times, intervals
 
 
 def follow(scene: Scene, af: Track, state: State) -> None:
-    """State: the last usable `intervals`, the `ages` of their beats at the time `seen`, and the `sum` of evidence
-    for a change of rhythm."""
+    """State: the last usable `intervals`, the `times` of their beats, and the `sum` of evidence for a change of
+    rhythm."""
     times, intervals = usable_beats(scene.ecg)
-    if scene.end - state.get("seen", scene.end) > (UNSEEN_S if af.is_open else CANDIDATE_UNSEEN_S):
+    if state and scene.end - state["times"][-1] > (UNSEEN_S if af.is_open else CANDIDATE_UNSEEN_S):
         af.close()
         state.clear()
     if len(times) < max(atrial.FEWEST_BEATS, len(scene.ecg.times) / 3):
         return
-    all_times = np.concatenate((state.get("seen", 0.0) - state.get("ages", np.empty(0)).astype(float), times))
-    all_intervals = np.concatenate((state.get("intervals", ()), intervals))
-    evidence = irregularity.log_odds(all_intervals)
-    if len(evidence) and evidence.max() > REGULAR:
-        evidence = evidence + ATRIAL_WEIGHT * atrial.log_odds(atrial.profile(scene.notes, times, intervals))
-    evidence = np.clip(evidence, -STRONGEST, STRONGEST)
-    if len(evidence) and ("sum" not in state or state["sum"] or af.is_open or evidence.max() > 0):
-        _add_up(af, state, evidence.tolist(), all_times.tolist(), all_intervals.tolist())
-    state["seen"] = scene.end
-    state["ages"] = (scene.end - all_times[1 - RUN :]).astype(np.float32)
-    state["intervals"] = all_intervals[1 - RUN :].astype(np.float32)
+    all_times, all_intervals = state.get("times", []) + times, state.get("intervals", []) + intervals
+    state["times"], state["intervals"] = all_times[1 - RUN :], all_intervals[1 - RUN :]
+    at_rest = state.get("sum") == 0 and not af.is_open
+    if len(all_intervals) < RUN or (at_rest and _is_steady(all_intervals)):
+        return
+    evidence = irregularity.log_odds(np.array(all_intervals)).tolist()
+    if max(evidence) > REGULAR:
+        waves = ATRIAL_WEIGHT * atrial.log_odds(atrial.profile(scene.notes, times, intervals))
+        evidence = [odds + waves for odds in evidence]
+    if not at_rest or max(evidence) > 0:
+        _add_up(af, state, [min(max(odds, -STRONGEST), STRONGEST) for odds in evidence], all_times, all_intervals)
+
+
+def _is_steady(intervals: list[float]) -> bool:
+    steps = sorted(map(abs, map(operator.sub, intervals, intervals[1:])))
+    return steps[2 * len(steps) // 3] < STEADY * intervals[-1]
 
 
 def _add_up(af: Track, state: State, evidence: list[float], times: list[float], intervals: list[float]) -> None:

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.dsp.rhythm.network import layers
+from analytics.dsp.rhythm.network import convolve, layers
 
 WEIGHTS = Path(__file__).with_name("irregularity.npz")
 RUN = 10
@@ -39,5 +39,5 @@ def log_odds(intervals: NDArray[np.float64]) -> NDArray[np.float32]:
     rows = describe(intervals)
     *hidden, (last_weights, last_bias) = layers(WEIGHTS)
     for weights, bias in hidden:
-        rows = np.maximum(rows @ weights + bias, 0)
-    return (rows @ last_weights + last_bias)[:, 0]
+        rows = convolve(rows, weights[None], bias, 1, 1, 0.0)
+    return convolve(rows, last_weights[None], last_bias, 1, 1, -100.0)[:, 0]

@@ -41,29 +41,20 @@ def layers(path: Path) -> list[tuple[Values, Values]]:
         ]
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@numba.njit(cache=True, nogil=True)
 def convolve(values: Values, weights: Values, bias: Values, stride: int, dilation: int, floor: float) -> Values:
     """`values` is (time, input) and `weights` (tap, input, output)."""
     taps, inputs, outputs = weights.shape
-    result = np.empty(((len(values) + stride - 1) // stride, outputs), np.float32)
-    for frame in range(len(result)):
-        sums = result[frame]
-        for j in range(outputs):
-            sums[j] = bias[j]
+    rows = np.zeros(((len(values) + stride - 1) // stride, taps * inputs), np.float32)
+    for frame in range(len(rows)):
         for tap in range(taps):
             at = frame * stride + (tap - taps // 2) * dilation
-            if not 0 <= at < len(values):
-                continue
-            w = weights[tap]
-            # Four inputs at a time, so that the sums are loaded and stored less often.
-            for i in range(0, inputs - 3, 4):
-                a, b, c, d = values[at, i], values[at, i + 1], values[at, i + 2], values[at, i + 3]
-                for j in range(outputs):
-                    sums[j] += a * w[i, j] + b * w[i + 1, j] + c * w[i + 2, j] + d * w[i + 3, j]
-            for i in range(inputs - inputs % 4, inputs):
-                a = values[at, i]
-                for j in range(outputs):
-                    sums[j] += a * w[i, j]
+            if 0 <= at < len(values):
+                source, target = values[at], rows[frame, tap * inputs :]
+                for i in range(inputs):
+                    target[i] = source[i]
+    result = rows @ weights.reshape(taps * inputs, outputs)
+    for frame in range(len(result)):
         for j in range(outputs):
-            sums[j] = max(sums[j], np.float32(floor))
+            result[frame, j] = max(result[frame, j] + bias[j], np.float32(floor))
     return result

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from analytics.dsp.rhythm import pulses
 from analytics.dsp.rhythm.scene import Scene
 from analytics.dsp.rhythm.tracks import Track
@@ -47,10 +45,9 @@ TACHY = Limit(17, 140, 130, 125, 4)
 def follow(scene: Scene, brady: Track, tachy: Track, state: State) -> None:
     """State: the latest `intervals`, negative where they are in doubt, and the time of the `last` beat."""
     signed, last = state.get("intervals", []), state.get("last", -math.inf)
-    fresh = np.where(scene.sure, scene.intervals, -scene.intervals).tolist()
-    for time, interval in zip(scene.times.tolist(), fresh, strict=True):
-        if abs(interval) > 0:
-            signed.append(interval)
+    for time, interval, sure in zip(scene.times.tolist(), scene.intervals.tolist(), scene.sure.tolist(), strict=True):
+        if interval > 0:
+            signed.append(interval if sure else -interval)
             if scene.reading is not None:
                 _step(brady, BRADY, signed[1 - BRADY.beats :], time, scene.pulse)
                 _step(tachy, TACHY, signed[1 - TACHY.beats :], time, None)
@@ -59,7 +56,7 @@ def follow(scene: Scene, brady: Track, tachy: Track, state: State) -> None:
         last = time
     state.update(intervals=signed[1 - TACHY.beats :], last=last)
     for track in (brady, tachy):
-        if scene.end - track.end > UNSEEN_S:
+        if track.is_open and scene.end - track.end > UNSEEN_S:
             track.close()
 
 

@@ -61,18 +61,21 @@ class Scene:
 def looks_suspicious(scene: Scene, state: State) -> bool:
     """Errs towards yes. `state["odd"]` carries a count of quick, unusual beats from window to window."""
     intervals, notes = scene.intervals.tolist(), scene.notes
-    odd, most = state.get("odd", 0.0), 0.0
+    odd, most = state.get("odd", 0), 0
     for interval, kind, likeness in zip(intervals, scene.ecg.types, notes.likeness.tolist(), strict=True):
-        unusual = kind in "VQ" or likeness < 0.8
-        odd = min(odd + 1, 3) if unusual and (interval < 0.7 or not odd) else 1 if unusual else max(odd - 1, 0)
-        most = max(most, odd)
+        if kind in "VQ" or likeness < 0.8:
+            odd = min(odd + 1, 3) if interval < 0.7 else 1
+            most = max(most, odd)
+        elif odd:
+            odd -= 1
     state["odd"] = odd
     if most >= 3 or scene.salvos or not scene.ecg.reliable or len(intervals) < 7 or notes.blind:
         return True
-    intervals = sorted(interval for interval in intervals if interval > 0) or [math.inf]
-    usual, longest = intervals[len(intervals) // 2], max(intervals[-1], scene.end - scene.times[-1])
-    wide = intervals[len(intervals) // 4] < 0.6 and float(notes.widths.mean()) > 0.1
-    return wide or longest > min(1.45, 2.2 * usual) or intervals[len(intervals) // 4] < 0.44
+    intervals = sorted([interval for interval in intervals if interval > 0]) or [math.inf]
+    quick, usual = intervals[len(intervals) // 4], intervals[len(intervals) // 2]
+    if max(intervals[-1], scene.end - scene.times.item(-1)) > min(1.45, 2.2 * usual):
+        return True
+    return quick < 0.44 or (quick < 0.6 and sum(notes.widths.tolist()) > 0.1 * len(notes.widths))
 
 
 def read_again(scene: Scene, state: State) -> None:

@@ -10,8 +10,8 @@ from analytics.dsp.rhythm.scene import Scene, looks_suspicious, read_again
 from analytics.dsp.rhythm.tracks import Track
 from analytics.dsp.stage import State, Window
 
-DANGEROUS = ("pause", "brady", "tachy", "vt", "vf")
-KINDS = (*DANGEROUS, "af")
+KINDS = ("pause", "brady", "tachy", "vt", "vf", "af")
+DANGEROUS = frozenset(KINDS) - {"af"}
 VF_REASON, VT_REASON = "ventricular fibrillation", "ventricular tachycardia"
 
 
@@ -33,14 +33,16 @@ class RhythmStage:
         if not window.continuous or "run" not in state:
             self._break(tracks)
         scene = self._scene(window, tracks)
-        ventricular.follow(scene, tracks["vt"], tracks["vf"])
+        if scene.reading is not None or state["tracks"]:
+            ventricular.follow(scene, tracks["vt"], tracks["vf"])
         if (vf := tracks["vf"]).is_open:
             scene.intervals = np.where((scene.times > vf.start) & (scene.times < vf.end), np.nan, scene.intervals)
         pauses.follow(scene, tracks["pause"], state["pauses"])
         rates.follow(scene, tracks["brady"], tracks["tachy"], state["run"])
         fibrillation.follow(scene, tracks["af"], state["af"])
-        for track in tracks.values():
-            track.report()
+        for kind in KINDS:
+            if kind in state["tracks"]:
+                tracks[kind].report()
         for episode in findings.episodes:
             if episode.kind in ("vt", "vf"):
                 _amend(window, findings, episode)
@@ -69,7 +71,7 @@ class RhythmStage:
         sure, notes = ecg.intervals > 0, window.notes["ecg"]
         found = salvos.find(ecg, notes, run)
         scene = Scene(lead.start, lead.end, ecg.times, ecg.intervals, sure, lead, ecg, notes, window.pulse, found)
-        waiting = "dropped" in run or any(kind in self.state["tracks"] for kind in DANGEROUS)
+        waiting = "dropped" in run or not DANGEROUS.isdisjoint(self.state["tracks"])
         if looks_suspicious(scene, run) or waiting:
             read_again(scene, run)
         return scene
