@@ -48,7 +48,7 @@ def test_band_powers_are_those_of_the_sways(span):
 
 def test_a_hole_lowers_the_share_but_not_the_power():
     beats = beats_of(swaying(300))
-    beats.trusted[150:225] = False
+    beats.intervals[150:225] = np.nan
     found = measured(beats)
     assert found["lf"].quality == pytest.approx(0.8, abs=0.02)
     assert [found["lf"].value, found["hf"].value] == pytest.approx([450, 200], rel=0.12)
@@ -88,6 +88,21 @@ def test_a_pause_between_normal_beats_counts():
     nn = swaying(300)
     nn[100] = 1400
     assert measured(beats_of(nn))["rmssd"].value == pytest.approx(np.sqrt(np.mean(np.diff(nn) ** 2)), rel=0.01)
+
+
+def test_a_missed_beat_does_not_count():
+    nn = swaying(300)
+    clean = measured(beats_of(nn))["rmssd"].value
+    nn[100] += nn[101]
+    assert measured(beats_of(np.delete(nn, 101)))["rmssd"].value == pytest.approx(clean, rel=0.01)
+
+
+def test_five_minutes_with_many_doubtful_beats_are_withheld_but_an_hour_is_not():
+    beats = beats_of(swaying(3600))
+    beats.trusted[beats.times % 300 < 90] = False
+    assert measured(beats)["rmssd"].reason == "too noisy"
+    assert measured(beats, 3600)["rmssd"].quality == pytest.approx(0.7, abs=0.02)
+    assert measured(beats, 3600)["rmssd"].reliable
 
 
 def test_a_beat_shifted_by_noise_does_not_count():

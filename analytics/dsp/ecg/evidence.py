@@ -5,7 +5,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from analytics.dsp.ecg.candidates import HEIGHT
 from analytics.dsp.ecg.cleaning import RATE_HZ
@@ -17,7 +16,6 @@ from analytics.dsp.results import Beats
 
 LONG_GAP = 2.5 * RATE_HZ
 T_WAVE, P_WAVE = 0.7 * RATE_HZ, 0.3 * RATE_HZ
-IDLE_LEVELS = 3
 
 
 @dataclass(slots=True)
@@ -37,10 +35,6 @@ class Evidence:
     """How long the lead has been watched since the last beat."""
     swing: float
     """The largest in any long gap between beats; NaN if there is no such gap."""
-    hum: float
-    """The size of what cleaning removed, if that was most of the signal. Only sought where beats are lacking."""
-    idle: bool
-    """The converter only flickers between a few values."""
 
 
 def gather(run: Run, contact: Contact, stretch: Stretch, found: Found, beats: Beats) -> Evidence:
@@ -61,23 +55,17 @@ def gather(run: Run, contact: Contact, stretch: Stretch, found: Found, beats: Be
     return Evidence(
         span, len(at), intervals, float(doubt), float(noise.sum()) / len(noise), blind,
         float(stretch.closing - last) / RATE_HZ, _swing(stretch, found, at),
-        _hum(contact, stretch, span) if len(at) < 2 else 0.0,
-        (len(at) < 2 or doubt > 1) and span >= 1 and len(np.unique(contact.samples)) <= IDLE_LEVELS,
     )  # fmt: skip
 
 
 def _swing(stretch: Stretch, found: Found, at: list[float]) -> float:
-    gaps = [(a, b) for a, b in itertools.pairwise([stretch.opening, *at, stretch.closing]) if b - a > LONG_GAP]
+    previous = max([stretch.opening - T_WAVE, *found.at[: len(found.at) - len(at)].tolist()])
+    gaps = [
+        (a, b)
+        for a, b in itertools.pairwise([previous, *at, stretch.closing])
+        if b - max(a, stretch.opening) > LONG_GAP
+    ]
     if not gaps:
         return math.nan
     height = stretch.height or float(found.table[:, HEIGHT].max(initial=1e-30))
     return max(float(np.ptp(stretch.signal[int(a + T_WAVE) : int(b - P_WAVE)])) for a, b in gaps) / (height + 1e-30)
-
-
-def _hum(contact: Contact, stretch: Stretch, span: float) -> float:
-    samples = contact.samples[np.isfinite(contact.samples)]
-    if span < 1 or not len(samples):
-        return 0.0
-    fast = float(np.std(samples - uniform_filter1d(samples, max(round(0.1 * len(contact.samples) / span), 1))))
-    kept = float(np.std(stretch.signal[int(stretch.opening) :], dtype=float))
-    return fast / (stretch.height + 1e-30) if fast > 2 * kept else 0.0

@@ -1,5 +1,6 @@
 """Finds and types the beats in a stretch of cleaned signal."""
 
+import itertools
 from dataclasses import dataclass
 
 import numba
@@ -44,6 +45,11 @@ class Found:
     """The chance of a missed beat before each one, and then after the last."""
     noise: NDArray[np.float32]
     """The network's mark for each cell."""
+
+    def without(self, begin: float, end: float) -> "Found":
+        kept = (self.at < begin) | (self.at > end)
+        types, doubt = "".join(itertools.compress(self.types, kept)), self.doubt[np.append(kept, True)]
+        return Found(self.at[kept], self.table[kept], types, self.confidence[kept], doubt, self.noise)
 
 
 def find(search: Search, bank: NDArray[np.float32]) -> Found:

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from analytics.dsp.ecg import quality, templates
 from analytics.dsp.ecg.candidates import HEIGHT, USUAL_CORE, WIDTH
 from analytics.dsp.ecg.cleaning import RATE_HZ
-from analytics.dsp.ecg.contact import LEAD_OFF, inspect
+from analytics.dsp.ecg.contact import LEAD_OFF, Contact, inspect
 from analytics.dsp.ecg.evidence import gather
 from analytics.dsp.ecg.finder import REFRACTORY, Found, find
+from analytics.dsp.ecg.loose import loose_spans, roughness
 from analytics.dsp.ecg.quality import Verdict
 from analytics.dsp.ecg.run import Run, Stretch
 from analytics.dsp.results import Beats, Findings, Measurement
@@ -20,6 +21,7 @@ from analytics.dsp.stage import BeatView, State, Window
 from devices.codecs.signal import Signal
 
 RATES_HZ = (40.0, 20000.0)
+ROUGHNESS_OVER = 256
 
 
 @dataclass(slots=True)
@@ -47,8 +49,8 @@ class EcgStage:
     """Adds final beats and `hr`, sets `window.ecg`, and leaves an `EcgNotes` in `window.notes["ecg"]`.
 
     Of several leads it reads the first. `window.ecg` also takes in a beat at the very end of the window before, if
-    that window missed it. State: `bank` and `height` describe the patient's beats, `watching` says that beats have
-    been seen since the lead was last off, and all three outlast a gap; `run` does not.
+    that window missed it. State: `bank`, `height` and `roughness` describe the patient's signal, `watching` says that
+    beats have been seen since the lead was last off, and these outlast a gap; `run` does not.
     """
 
     def __init__(self, state: State, methods: Mapping[str, str]) -> None:
@@ -63,19 +65,17 @@ class EcgStage:
         run, rate = self._resume(window, lead, findings), float(lead.rate_hz)
         contact = inspect(lead.samples, rate, run.contact)
         stretch = run.extended(contact, rate, state["height"])
-        found, start = find(stretch, state["bank"]), lead.start - stretch.opening / RATE_HZ
+        found, start = self._find(contact, stretch), lead.start - stretch.opening / RATE_HZ
         beats = run.beats(stretch, found, start)
         verdict = quality.judge(gather(run, contact, stretch, found, beats), state["watching"])
         findings.measurements.append(_heart_rate(window, verdict))
-        self._learn(found, verdict)
+        self._learn(found, verdict, contact)
         unseen = min(stretch.opening, max(run.shown + REFRACTORY, stretch.opening - REFRACTORY))
         first = int(found.at.searchsorted(unseen))
         window.ecg = _view(found, beats, verdict, first)
         window.notes["ecg"] = self._notes(stretch, found, verdict, first, start)
         self._add(findings, run.advance(stretch, found.at, beats))
         run.reliable = verdict.reliable
-        if verdict.reason == LEAD_OFF and not contact.blind:
-            run.seeing_from = float(len(run.tail))
         state["run"] = vars(run)
 
     def flush(self, findings: Findings) -> None:
@@ -87,10 +87,20 @@ class EcgStage:
         if not window.continuous or state.get("source") != source:
             self.flush(findings)
         if state.get("source") != source:
-            state.update(source=source, bank=templates.empty(), height=0.0, watching=False)
+            state.update(source=source, bank=templates.empty(), height=0.0, roughness=0.0, watching=False)
         return Run(**state.get("run", {}))
 
-    def _learn(self, found: Found, verdict: Verdict) -> None:
+    def _find(self, contact: Contact, stretch: Stretch) -> Found:
+        """Also adds to the blind spans of both, since hum alone is as blind as a flat line."""
+        found = find(stretch, self.state["bank"])
+        usual = self.state.get("roughness", 0.0)
+        for begin, end in () if contact.blind else loose_spans(contact.samples, stretch, found, usual):
+            stretch.blind.append((begin, end))
+            contact.blind.append(((begin - stretch.opening) / RATE_HZ, (end - stretch.opening) / RATE_HZ, LEAD_OFF))
+            found = found.without(begin, end)
+        return found
+
+    def _learn(self, found: Found, verdict: Verdict, contact: Contact) -> None:
         state = self.state
         if verdict.reason == LEAD_OFF:
             state["watching"] = False
@@ -99,6 +109,7 @@ class EcgStage:
             # It rises slowly, because too great a height would hide small beats.
             slowly = known + 0.3 * (min(height, 2 * known) - known)
             state.update(height=slowly if 0 < known < 2 * height else height, watching=True)
+            state["roughness"] = roughness(contact.samples[:ROUGHNESS_OVER])
 
     def _notes(self, stretch: Stretch, found: Found, verdict: Verdict, first: int, start: float) -> EcgNotes:
         return EcgNotes(

@@ -17,9 +17,11 @@ UNITS = {
     "csi": "", "triangular_index": "", "lf": "ms²", "hf": "ms²", "lf_hf": "",
 }  # fmt: skip
 FIBRILLATION, TOO_FEW, NO_VARIATION = "fibrillation", "too few beats", "no variation"
-IRREGULAR = "possible fibrillation"
+IRREGULAR, NOISY = "possible fibrillation", "too noisy"
 MOST_FIBRILLATION = 0.2
 """The share of a period beyond which the rest of it does not speak for it."""
+MOST_DOUBTFUL = 0.2
+"""The share of untrusted beats beyond which a period of a few minutes is withheld."""
 LEAST_PAIRS = 30
 LEAST_SHARE = 0.3
 LEAST_SEGMENTS = 12
@@ -39,7 +41,8 @@ def measure(
     beats, nn, shares = _period(beats, start, span, episodes, origin)
     share = min(float(np.nansum(nn)) / 1000 / span, 1.0)
     enough = share >= LEAST_SHARE and len(features.poincare(nn)[0]) >= LEAST_PAIRS
-    if reason := _objection(shares, enough):
+    noisy = span <= 2 * SPAN_S and np.count_nonzero(~beats.trusted) > MOST_DOUBTFUL * len(beats)
+    if reason := _objection(shares, enough) or (NOISY if noisy else ""):
         return [Measurement(name, start, span, None, False, share, origin, reason) for name in UNITS]
     values = features.features(nn, beats.times)
     no_spectrum = math.isnan(values["lf"])
