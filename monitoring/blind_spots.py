@@ -5,8 +5,8 @@ from uuid import UUID
 
 from devices.settings import CONTINUOUS, Settings
 from monitoring.alarms.condition import RESET_AFTER_S
-from monitoring.alarms.evaluation import rules_of
 from monitoring.alarms.models import Rule
+from monitoring.alarms.rules import rules_of
 
 FROM_ONE_WINDOW = {"hr", "hr_deviation", "counts", "mets", "movement"}
 FROM_MINUTES = {
@@ -29,7 +29,7 @@ def rules_that_cannot_fire(settings: Settings, patients: list[UUID], organisatio
 
 
 def _obstacle(rule: Rule, settings: Settings) -> str:
-    subject, resting = rule.variable, settings["battery_strategy"] != CONTINUOUS
+    subject, resting = rule.variable or rule.episode, settings["battery_strategy"] != CONTINUOUS
     sensors = [settings, *settings["sensors"]]
     raw = settings["raw_signal"]
     periods = [v["period_s"] for sensor in sensors for v in sensor.get("variables", []) if v["name"] == subject]

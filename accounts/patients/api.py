@@ -62,7 +62,7 @@ class PatientSerializer(ModelSerializer):
         model = Patient
         fields = [
             "id", "number", *identity.FIELDS, "timezone", "ward", "care_team", "simulated", "created_at",
-            "consented_at", "discharged_at",
+            "permanent_af", "consented_at", "discharged_at",
         ]  # fmt: skip
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

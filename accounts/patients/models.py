@@ -34,6 +34,7 @@ class Patient(TenantModel):
     ward = models.ForeignKey(Ward, models.SET_NULL, null=True, blank=True, related_name="patients")
     care_team = models.ForeignKey(CareTeam, models.PROTECT, null=True, blank=True, related_name="patients")
     simulated = models.BooleanField(default=False, help_text="The data is simulated or replayed, not a person's own.")
+    permanent_af = models.BooleanField(default=False, db_default=False, help_text="AF raises no alarm.")
     created_at = models.DateTimeField(default=now, editable=False)
     consented_at = models.DateTimeField(null=True, blank=True)
     discharged_at = models.DateTimeField(null=True, blank=True, editable=False)

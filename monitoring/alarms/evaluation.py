@@ -1,95 +1,90 @@
-"""Applies the rules to what has changed: step by step for new values, by replay for the past."""
+"""Applies the rules to what has changed. While no alarm turns, a round costs two reads and one write."""
 
-from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import astuple
+from typing import Any
 from uuid import UUID
 
 import orjson
-from django.db.models import Q
 
 from accounts import bulk
+from accounts.patients.models import Patient
 from analytics.changes import Changes
-from analytics.latest import SOURCES_APART_S
-from analytics.values import Value
 from monitoring.alarms import lifecycle
-from monitoring.alarms.condition import RELATIONS, Condition
-from monitoring.alarms.models import Progress, Rule
-from monitoring.alarms.replay import replay
+from monitoring.alarms.contact import Signal
+from monitoring.alarms.episodes import follow_episodes
+from monitoring.alarms.missed import clear_if_read
+from monitoring.alarms.models import ACTIVE, Alarm, Progress, Rhythm, Rule, RuleKind
+from monitoring.alarms.rules import rules_of
+from monitoring.alarms.samples import activity_of, lone_until
+from monitoring.alarms.thresholds import News, follow_values, load
 from monitoring.live.events import Event
+
+ACTIVITY_KEPT = 4
+_COLUMNS = ("patient_id", "conditions", "unreliable_since", "lead_off_since", "due")
+_PATIENTS = Patient.objects.values_list("pk", "permanent_af", "alarm_progress__conditions")
 
 
 def evaluate(changes: Changes) -> list[Event]:
     """The patients must be locked. Gives the events to publish."""
-    owners = {item.patient_id: item.organisation_id for item in (*changes.values, *changes.revised)}
-    if not owners:
+    return apply_rules(_by_patient(changes))
+
+
+def apply_rules(news: dict[UUID, News]) -> list[Event]:
+    if not news:
         return []
-    values, current = _by_series(changes.values), _by_series(changes.current)
-    stored = dict(Progress.objects.filter(patient_id__in=owners).values_list("patient_id", "conditions"))
-    revised = defaultdict(list)
-    for period in changes.revised:
-        revised[period.patient_id].append((period.start, period.end))
-    events, rows = [], []
-    for patient, rules in rules_of(owners).items():
-        before = orjson.loads(stored.get(patient, "{}"))
-        after = {}
-        for rule in rules:
-            condition, series = Condition(*before.get(str(rule.pk), ())), (patient, rule.variable)
-            past = revised[patient] + _behind(values[series], current[series], condition)
-            if past:
-                past += [(value.t, value.end) for value in current[series]]
-                events += replay(rule, patient, condition, past)
-            else:
-                events += _follow(rule, patient, condition, current[series])
-            after[str(rule.pk)] = list(astuple(condition))
-        if after != before:
-            rows.append((owners[patient], patient, orjson.dumps(after).decode()))
-    bulk.insert(Progress, ("patient_id", "conditions"), rows, replace=True)
-    return events
-
-
-def rules_of(owners: dict[UUID, UUID]) -> dict[UUID, list[Rule]]:
-    """The rules in force for each patient, given with their organisation."""
-    own, defaults = defaultdict(list), defaultdict(list)
-    wanted = Q(patient_id__in=owners) | Q(patient=None, organisation_id__in=set(owners.values()))
-    for rule in Rule.objects.filter(wanted, retired_at=None):
-        (own[rule.patient_id] if rule.patient_id else defaults[rule.organisation_id]).append(rule)
-    rules = {}
-    for patient, owner in owners.items():
-        overridden = {(rule.variable, rule.relation) for rule in own[patient]}
-        rules[patient] = own[patient] + [r for r in defaults[owner] if (r.variable, r.relation) not in overridden]
-    return rules
-
-
-def _by_series(values: Iterable[Value]) -> dict[tuple[UUID, str], list[Value]]:
-    series = defaultdict(list)
-    for value in values:
-        series[value.patient_id, value.variable].append(value)
-    return series
-
-
-def _behind(values: list[Value], current: list[Value], condition: Condition) -> list[tuple[float, float]]:
-    """The spans of values that the condition has already gone past, other than a lesser source's present ones."""
-    followed = {id(value) for value in current if value.t > condition.last_start}
-    passed_over = max([condition.last_start, *(value.t for value in current)]) - 2 * SOURCES_APART_S
-    newest_sources = {(value.stream, value.origin) for value in current}
-    return [
-        (v.t, v.end)
-        for v in values
-        if id(v) not in followed and (v.t < passed_over or not v.span or (v.stream, v.origin) in newest_sources)
-    ]
-
-
-def _follow(rule: Rule, patient: UUID, condition: Condition, values: list[Value]) -> list[Event]:
-    events = []
-    for value in values:
-        if not value.reliable:
-            continue
-        outcome = condition.step(
-            value.t, value.end, RELATIONS[rule.relation](value.value, rule.threshold), rule.duration_s
+    rules = rules_of({patient: item.organisation for patient, item in news.items()})
+    events: list[Event] = []
+    rows = []
+    for patient, permanent_af, saved in _PATIENTS.filter(pk__in=list(news)):
+        item, state = news[patient], orjson.loads(saved or "{}")
+        signal = Signal(*state.get("signal", ()))
+        signal.follow(item)
+        item.activity = sorted(
+            [*((t, mets) for t, mets in state.get("activity", ())), *activity_of(item.current.get("mets", ()))]
         )
-        if outcome == "raised":
-            events += lifecycle.raise_alarm(rule, patient, condition.since or value.t, None, lifecycle.is_late(value))
-        elif outcome == "cleared":
-            events += lifecycle.clear_active(rule, patient, value.t)
+        conditions, due = _follow_all(rules[patient], item, state.get("rules", {}), permanent_af, events)
+        times = [signal.unreliable_since, signal.lead_off_since, signal.lead_off_last, signal.ecg_last]
+        text = orjson.dumps({"rules": conditions, "signal": times, "activity": item.activity[-ACTIVITY_KEPT:]}).decode()
+        if text != saved or not item.values:
+            rows.append((item.organisation, patient, text, *times[:2], due))
+    bulk.insert(Progress, _COLUMNS, rows, replace=True)
     return events
+
+
+def _follow_all(
+    rules: Iterable[Rule], news: News, before: dict[str, Any], permanent_af: bool, events: list[Event]
+) -> tuple[dict[str, Any], float | None]:
+    """Gives each rule's new state, and when a timer must look at one of them. Adds to `events`."""
+    after, dues = {}, []
+    for rule in rules:
+        state, found = before.get(rule.key), []
+        if rule.kind == RuleKind.MISSING:
+            found = clear_if_read(rule, news.patient, news.values.get(rule.variable, ()))
+        elif rule.episode == Rhythm.AF and permanent_af:
+            alarms = Alarm.objects.filter(ACTIVE, patient_id=news.patient, rule=rule) if state else ()
+            state, found = None, lifecycle.end_all(alarms, "The patient is marked as permanently in AF.")
+        elif rule.kind == RuleKind.EPISODE:
+            if state or news.revised or rule.episode in news.episodes:
+                state, found = follow_episodes(rule, news, state)
+        elif state or rule.variable in news.values:
+            state, found = follow_values(rule, news, state)
+            dues.append(lone_until(load(state)))
+        events += found
+        if state:
+            after[rule.key] = state
+    return after, min(filter(None, dues), default=None)
+
+
+def _by_patient(changes: Changes) -> dict[UUID, News]:
+    items: tuple[Any, ...] = (*changes.values, *changes.episodes, *changes.revised)
+    owners = {item.patient_id: item.organisation_id for item in items}
+    news = {patient: News(patient, owner) for patient, owner in owners.items()}
+    for value in changes.values:
+        news[value.patient_id].values.setdefault(value.variable, []).append(value)
+    for value in changes.current:
+        news[value.patient_id].current.setdefault(value.variable, []).append(value)
+    for episode in changes.episodes:
+        news[episode.patient_id].episodes.setdefault(episode.kind, []).append(episode)
+    for period in changes.revised:
+        news[period.patient_id].revised.append((period.start, period.end))
+    return news

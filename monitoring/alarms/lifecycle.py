@@ -1,105 +1,131 @@
-"""Every change to an alarm. The patient must be locked; each gives the events to publish."""
+"""What the system does to an alarm. The patient must be locked; each function gives the events to publish."""
 
-from uuid import UUID
+from collections.abc import Iterable
+from datetime import datetime, timedelta
 
-from django.db import transaction
 from django.utils import timezone
 
-from accounts import audit
 from accounts.access import Caller
-from accounts.patients.access import lock_patients
-from accounts.times import iso, iso_or_none, moment
-from analytics.values import Value
-from monitoring.alarms.models import Alarm, Priority, Rule
+from accounts.times import moment
+from devices.messages import send_message
+from monitoring.alarms.evidence import keep_evidence
+from monitoring.alarms.log import record
+from monitoring.alarms.models import DAY_S, Alarm, Priority, Rhythm, RuleKind, Step
+from monitoring.alarms.silence import silence_of
 from monitoring.live.events import Event
-from monitoring.live.publishing import publish
+from monitoring.notifications.outbox import notify_next
 
-LATE_AFTER_S = 15 * 60
-
-
-def is_late(value: Value) -> bool:
-    return value.received_at.timestamp() - value.end > LATE_AFTER_S
+REMIND_AFTER_S = {Priority.HIGH: 15 * 60, Priority.MEDIUM: 2 * 3600, Priority.LOW: 12 * 3600}
 
 
-def alarm_event(alarm: Alarm, state: str | None = None) -> Event:
-    steps = {"superseded": alarm.superseded_at, "cleared": alarm.cleared_at, "acknowledged": alarm.acknowledged_at}
-    latched = alarm.priority == Priority.HIGH and not alarm.acknowledged_at
-    body = {
-        "type": "alarm",
-        "patient": str(alarm.patient_id),
-        "id": str(alarm.pk),
-        "rule": str(alarm.rule_id) if alarm.rule_id else None,
-        "state": state or next((name for name, time in steps.items() if time), "raised"),
-        "title": alarm.title,
-        "priority": alarm.priority,
-        "onset": iso(alarm.onset),
-        "raised_at": iso(alarm.raised_at),
-        "acknowledged_at": iso_or_none(alarm.acknowledged_at),
-        "cleared_at": iso_or_none(alarm.cleared_at),
-        "late": alarm.late,
-        "open": not alarm.superseded_at and (latched or not alarm.cleared_at),
-    }
-    return Event(alarm.organisation_id, body)
+def raise_alarm(alarm: Alarm, *, confirmed: float | None = None, cleared: float | None = None) -> list[Event]:
+    """Takes an unsaved alarm. Evidence is kept up to `confirmed`; `cleared` is given if it is over already."""
+    now = alarm.raised_at = timezone.now()
+    alarm.cleared_at = None if cleared is None else moment(cleared)
+    alarm.silenced, alarm.due_at = silence_of(alarm, now)
+    alarm.save(force_insert=True)
+    if confirmed is not None:
+        keep_evidence(alarm, confirmed)
+    first = not alarm.silenced
+    told = _sound(alarm, now) if first else alarm.get_silenced_display()
+    # Those who follow the steps see it raised before they see it cleared.
+    alarm.cleared_at = None
+    events = record(alarm, Step.RAISED, detail=told)
+    if first:
+        events += _text_patient(alarm)
+    return events if cleared is None else events + revise(alarm, alarm.onset.timestamp(), cleared)
 
 
-def raise_alarm(rule: Rule, patient: UUID, onset: float, cleared: float | None, late: bool) -> list[Event]:
-    if cleared is None and _active(rule, patient):
-        return []
-    alarm = Alarm.objects.create(
-        organisation_id=rule.organisation_id,
-        patient_id=patient,
-        rule=rule,
-        title=str(rule),
-        priority=rule.priority,
-        onset=moment(onset),
-        cleared_at=None if cleared is None else moment(cleared),
-        late=late,
-    )
-    return [alarm_event(alarm, "raised"), *([alarm_event(alarm)] if cleared else [])]
-
-
-def clear_active(rule: Rule, patient: UUID, time: float) -> list[Event]:
-    alarm = _active(rule, patient)
-    return revise(alarm, alarm.onset.timestamp(), time) if alarm else []
-
-
-def revise(alarm: Alarm, onset: float, cleared: float | None) -> list[Event]:
-    times = moment(onset), None if cleared is None else moment(cleared)
+def revise(alarm: Alarm, onset: float, cleared: float | None, detail: str = "") -> list[Event]:
+    """Clears it, or moves its times to where later data has put them."""
+    times = moment(onset), None if cleared is None else moment(max(onset, cleared))
     if times == (alarm.onset, alarm.cleared_at):
         return []
-    newly_cleared = cleared is not None and alarm.cleared_at is None
+    was_active = alarm.active
     alarm.onset, alarm.cleared_at = times
-    alarm.save(update_fields=["onset", "cleared_at"])
-    return [alarm_event(alarm, "cleared" if newly_cleared else "revised")]
+    if alarm.active and not was_active:
+        alarm.due_at = reminder_time(alarm) if alarm.acknowledged_at else timezone.now()
+    elif not alarm.active and (alarm.acknowledged_at or not alarm.open):
+        alarm.due_at = None
+    return record(alarm, Step.CLEARED if was_active and not alarm.active else Step.REVISED, detail=detail)
+
+
+def clear(alarm: Alarm, time: float, detail: str = "") -> list[Event]:
+    return revise(alarm, alarm.onset.timestamp(), time, detail)
+
+
+def end_all(alarms: Iterable[Alarm], why: str) -> list[Event]:
+    """For active alarms that nothing is watching any more."""
+    events = []
+    for alarm in alarms:
+        alarm.final = True
+        events += clear(alarm, timezone.now().timestamp(), why)
+    return events
 
 
 def supersede(alarm: Alarm) -> list[Event]:
-    alarm.superseded_at = timezone.now()
-    alarm.save(update_fields=["superseded_at"])
-    return [alarm_event(alarm)]
+    alarm.superseded_at, alarm.due_at = timezone.now(), None
+    return record(alarm, Step.SUPERSEDED)
 
 
-@transaction.atomic
-def acknowledge(*, by: Caller, alarm: Alarm) -> None:
-    lock_patients([alarm.patient_id])
-    alarm.refresh_from_db()
-    if alarm.acknowledged_at is None:
-        alarm.acknowledged_at, alarm.acknowledged_by = timezone.now(), by.user
-        alarm.save(update_fields=["acknowledged_at", "acknowledged_by"])
-        audit.record(by, "alarm.acknowledged", patient_id=alarm.patient_id, subject=alarm.pk)
-        publish([alarm_event(alarm, "acknowledged")])
+def make_live(alarm: Alarm) -> list[Event]:
+    """A condition that was found late turns out to be going on now."""
+    alarm.late = False
+    if alarm.silenced:
+        return record(alarm, Step.REVISED, detail="It goes on in live data.")
+    return _sound_again(alarm, timezone.now(), Step.RESUMED)
 
 
-@transaction.atomic
-def retire_rule(*, by: Caller, rule: Rule) -> None:
-    """The rule is kept for the alarms that name it. Those still active end now."""
-    rule.retired_at = timezone.now()
-    rule.save(update_fields=["retired_at"])
-    audit.record(by, "rule.retired", patient_id=rule.patient_id, subject=rule.pk)
-    patients = list(rule.alarms.filter(cleared_at=None, superseded_at=None).values_list("patient_id", flat=True))
-    lock_patients(patients)
-    publish([event for patient in patients for event in clear_active(rule, patient, rule.retired_at.timestamp())])
+def advance(alarm: Alarm, now: datetime, by: Caller | None = None) -> list[Event]:
+    """Does what is due: the end of a silence, a reminder, or the next step of escalation."""
+    if alarm.active and (alarm.silenced or alarm.acknowledged_at):
+        return _sound_again(alarm, now, Step.RESUMED if alarm.silenced else Step.REMINDED, by)
+    alarm.due_at = None
+    if alarm.open and not alarm.acknowledged_at:
+        told, alarm.due_at = notify_next(alarm, Step.ESCALATED, now)
+        if told:
+            return record(alarm, Step.ESCALATED, detail=told)
+    alarm.save(update_fields=["due_at"])
+    return []
 
 
-def _active(rule: Rule, patient: UUID) -> Alarm | None:
-    return Alarm.objects.filter(patient_id=patient, rule=rule, cleared_at=None, superseded_at=None).first()
+def reminder_time(alarm: Alarm) -> datetime | None:
+    rule, wait = alarm.rule, REMIND_AFTER_S[Priority(alarm.priority)]
+    if rule and rule.remind_after_s is not None:
+        wait = rule.remind_after_s
+    elif rule and rule.episode == Rhythm.AF:
+        wait = 0
+    elif rule and rule.kind in (RuleKind.CHANGE, RuleKind.MISSING):
+        wait = DAY_S
+    return timezone.now() + timedelta(seconds=wait) if wait and alarm.active and not alarm.late else None
+
+
+def _sound_again(alarm: Alarm, now: datetime, step: Step, by: Caller | None = None) -> list[Event]:
+    before, first = alarm.silenced, alarm.sounded_at is None
+    alarm.silenced, alarm.due_at = silence_of(alarm, now)
+    if alarm.silenced and alarm.silenced == before:
+        alarm.save()
+        return []
+    if alarm.silenced:
+        return record(alarm, Step.SILENCED, by=by, detail=alarm.get_silenced_display())
+    alarm.reminders += step == Step.REMINDED
+    alarm.acknowledged_at = alarm.acknowledged_by = None
+    events = record(alarm, step, by=by, detail=_sound(alarm, now, step))
+    return events + (_text_patient(alarm) if first or (step == Step.RESUMED and not before) else [])
+
+
+def _sound(alarm: Alarm, now: datetime, step: Step = Step.RAISED) -> str:
+    """Starts the escalation from its first step. Says who was told."""
+    alarm.sounded_at, alarm.last_step, alarm.due_at = alarm.sounded_at or now, 0, None
+    if alarm.late and alarm.priority != Priority.HIGH:
+        return "Late: for review."
+    told, alarm.due_at = notify_next(alarm, step, now)
+    return told or "Nobody was notified."
+
+
+def _text_patient(alarm: Alarm) -> list[Event]:
+    """Never for a late alarm: the advice would be about something long past."""
+    if alarm.late or not (alarm.rule and alarm.rule.patient_message and alarm.patient):
+        return []
+    send_message(by=None, patient=alarm.patient, text=alarm.rule.patient_message)
+    return record(alarm, Step.MESSAGED)

@@ -1,89 +1,77 @@
-"""Works a rule through a period again after its values changed, and brings the stored alarms into line."""
+"""Works a rule through stored values, after they changed or to preview it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 from uuid import UUID
 
-from django.db.models import Q
+from django.utils import timezone
 
 from accounts.times import moment
 from analytics.models import Measurement
-from analytics.values import best_values
-from monitoring.alarms import lifecycle
-from monitoring.alarms.condition import RELATIONS, RESET_AFTER_S, Condition
-from monitoring.alarms.models import Alarm, Rule
+from monitoring.alarms.breaches import Breach, alarms_of, lasting_past, quiet_start, reconcile
+from monitoring.alarms.condition import RESET_AFTER_S, Condition, Level, Sample, Turn
+from monitoring.alarms.models import Rule
+from monitoring.alarms.samples import lone_until, reach_of, stored_samples
 from monitoring.live.events import Event
 
-READ_AT_ONCE_S = 3600
+READ_AT_ONCE_S = 6 * 3600
 
 
-@dataclass(slots=True)
-class Breach:
-    onset: float
-    late: bool
-    cleared: float | None = None
-
-
-def replay(rule: Rule, patient: UUID, live: Condition, changed: list[tuple[float, float]]) -> list[Event]:
+def replay(
+    rule: Rule, patient: UUID, live: Condition, changed: list[tuple[float, float]]
+) -> tuple[Condition, list[Event]]:
     """Replays from where no alarm was brewing before the changes to where none is after them.
 
-    If that is the end of the data, `live` becomes the condition there.
+    Gives the condition at the end of the data, which is `live` unless the replay got that far.
     """
-    margin = rule.duration_s + 2 * RESET_AFTER_S
-    start, end = min(first for first, _ in changed) - margin, max(last for _, last in changed)
-    alarms = Alarm.objects.filter(patient_id=patient, rule=rule, superseded_at=None).order_by("onset")
-    while earlier := alarms.filter(_lasting_past(start), onset__lt=moment(start)).first():
-        start = earlier.onset.timestamp()
-    condition, breaches, stop = _work_through(rule, patient, start, end)
-    if stop is None or stop >= live.last_start:
-        for name in Condition.__slots__:
-            setattr(live, name, getattr(condition, name))
-    stored = alarms.filter(_lasting_past(start))
-    return _reconcile(rule, patient, breaches, list(stored if stop is None else stored.filter(onset__lte=moment(stop))))
+    first, end = min(first for first, _ in changed), max(last for _, last in changed) + reach_of(rule) + RESET_AFTER_S
+    start = quiet_start(rule, patient, first - rule.duration_s - rule.clear_after_s - 3 * RESET_AFTER_S)
+    stored = list(alarms_of(rule, patient).filter(lasting_past(start)))
+    spans = [(a.onset.timestamp(), a.cleared_at.timestamp() if a.cleared_at else None) for a in stored if not a.final]
+
+    turns: list[Turn] = []
+    condition, stop = Condition(), None
+    for sample in _walk(rule, patient, condition, turns, start, end):
+        t = sample.start
+        idle = t > end and sample.level == Level.CALM and not condition.raised
+        if idle and not any(onset <= t and (cleared is None or t < cleared) for onset, cleared in spans):
+            stop = t
+            break
+    if stop is not None:
+        stored = [alarm for alarm in stored if alarm.onset <= moment(stop)]
+    events = reconcile(rule, patient, _breaches(turns), stored, first - RESET_AFTER_S)
+    return condition if stop is None or stop >= live.last_start else live, events
 
 
-def _lasting_past(time: float) -> Q:
-    return Q(cleared_at=None) | Q(cleared_at__gt=moment(time))
+def breaches_since(rule: Rule, patient: UUID, start: float) -> list[Breach]:
+    turns: list[Turn] = []
+    for _ in _walk(rule, patient, Condition(), turns, start, timezone.now().timestamp()):
+        pass
+    return _breaches(turns)
 
 
-def _work_through(rule: Rule, patient: UUID, start: float, end: float) -> tuple[Condition, list[Breach], float | None]:
-    """Stops at the first value after `end` that keeps the rule, and gives its time; or None at the end of the data."""
+def _walk(
+    rule: Rule, patient: UUID, condition: Condition, turns: list[Turn], start: float, end: float
+) -> Iterator[Sample]:
+    """Steps `condition` through the values from `start`, adding to `turns`. Past `end` it reads little at a time."""
     times = Measurement.objects.filter(patient_id=patient, variable=rule.variable).order_by("time")
-    condition, breaches = Condition(), []
-    while following := times.filter(time__gte=moment(start)).values_list("time", flat=True).first():
-        start = following.timestamp()
-        until = round(min(max(start, end) + 10 * RESET_AFTER_S, start + READ_AT_ONCE_S), 3)
-        for value in best_values(patient, rule.variable, start, until):
-            if not value.reliable:
-                continue
-            broken = RELATIONS[rule.relation](value.value, rule.threshold)
-            outcome = condition.step(value.t, value.end, broken, rule.duration_s)
-            if outcome == "raised":
-                breaches.append(Breach(condition.since or value.t, lifecycle.is_late(value)))
-            elif outcome == "cleared":
-                breaches[-1].cleared = value.t
-            if not broken and value.t > end + RESET_AFTER_S:
-                return condition, breaches, value.t
-        start = until
-    return condition, breaches, None
+    at = start - RESET_AFTER_S
+    while following := times.filter(time__gte=moment(at)).values_list("time", flat=True).first():
+        at = following.timestamp()
+        until = round(min(max(at, end) + 10 * RESET_AFTER_S, at + READ_AT_ONCE_S + reach_of(rule)), 3)
+        for sample in stored_samples(rule, patient, at, until):
+            # Those before the start only show that the next is not alone.
+            turns += condition.step(sample if sample.start >= start else sample._replace(level=Level.UNKNOWN), rule)
+            yield sample
+        at = until
+    if (due := lone_until(condition)) and due <= timezone.now().timestamp():
+        turns += condition.settle()
 
 
-def _reconcile(rule: Rule, patient: UUID, breaches: list[Breach], alarms: list[Alarm]) -> list[Event]:
-    """Newest first, so that an alarm stays with the part of a split episode that staff are looking at."""
-    pairs = []
-    for breach in reversed(breaches):
-        overlapping = [alarm for alarm in alarms if _overlap(alarm, breach)]
-        pairs.append((breach, overlapping[-1] if overlapping else None))
-        alarms = [alarm for alarm in alarms if alarm is not pairs[-1][1]]
-    events = [event for alarm in alarms for event in lifecycle.supersede(alarm)]
-    # Oldest first, so that an alarm is cleared before its successor becomes the active one.
-    for breach, alarm in reversed(pairs):
-        if alarm is None:
-            events += lifecycle.raise_alarm(rule, patient, breach.onset, breach.cleared, breach.late)
+def _breaches(turns: list[Turn]) -> list[Breach]:
+    breaches = []
+    for turn in turns:
+        if turn.to == "raised":
+            breaches.append(Breach(turn.time, turn.confirmed, turn.late))
         else:
-            events += lifecycle.revise(alarm, breach.onset, breach.cleared)
-    return events
-
-
-def _overlap(alarm: Alarm, breach: Breach) -> bool:
-    starts_in_time = breach.cleared is None or alarm.onset < moment(breach.cleared)
-    return starts_in_time and (alarm.cleared_at is None or moment(breach.onset) < alarm.cleared_at)
+            breaches[-1].cleared = turn.time
+    return breaches

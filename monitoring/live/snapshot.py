@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import timedelta
 from typing import Any
 
+from django.db.models import Q
 from django.utils import timezone
 
 from accounts.access import Caller
@@ -11,8 +12,9 @@ from accounts.patients.access import visible_patients
 from accounts.times import iso
 from analytics.models import Episode, Latest
 from analytics.values import load_values
-from monitoring.alarms.lifecycle import alarm_event
+from monitoring.alarms.log import alarm_event
 from monitoring.alarms.models import OPEN, Alarm
+from monitoring.alarms.shelving import shelves_of
 from monitoring.live.events import RECENT_EPISODE_S, episode_events, value_fields
 from monitoring.live.status import system_status
 
@@ -24,13 +26,17 @@ def snapshot(caller: Caller) -> dict[str, Any]:
     for value in load_values(Latest.objects.filter(patient_id__in=watched.values("pk"))):
         values[value.patient_id][value.variable] = value_fields(value)
     patients = watched.order_by("number").values("id", "number", "ward", "care_team", "simulated")
+    shelves = shelves_of(watched.values("pk"))
+    alarms = Alarm.objects.filter(OPEN, Q(patient=None) | Q(patient__in=visible))
     recent = timezone.now() - timedelta(seconds=RECENT_EPISODE_S)
     episodes = Episode.objects.filter(patient_id__in=watched.values("pk"), end__gte=recent).order_by("end")
     return {
         "type": "snapshot",
         "server_time": iso(timezone.now()),
         "status": system_status(),
-        "patients": [patient | {"values": values[patient["id"]]} for patient in patients],
+        "patients": [
+            patient | {"values": values[patient["id"]], "shelves": shelves[patient["id"]]} for patient in patients
+        ],
         "episodes": [event.body for event in episode_events(episodes)],
-        "alarms": [alarm_event(alarm).body for alarm in Alarm.objects.filter(OPEN, patient__in=visible)],
+        "alarms": [alarm_event(alarm).body for alarm in alarms],
     }

@@ -1,13 +1,13 @@
 """A rule raises one alarm for each episode."""
 
 from accounts.times import iso
-from tests.api import ago, ecg_batches
+from tests.api import ago, ecg_batches, value_batch
 from tests.ward import analyse
 
 
 def play(patient, start, rates):
-    for one in ecg_batches(start, rates):
-        patient.upload([one])
+    for index, rate in enumerate(rates):
+        patient.upload([value_batch(start + 10 * index, "hr", rate or 0, reliable=bool(rate))])
         analyse()
 
 
@@ -18,7 +18,7 @@ def spans(patient, rule):
 def test_an_episode_raises_one_alarm_that_clears_and_a_recurrence_is_new(ours):
     patient, start = ours.enrol(), ago(300)
     rule = patient.rule("<", 55, 30)
-    play(patient, start, [72] * 2 + [48] * 2 + [72] * 2 + [48] * 5 + [72] * 2 + [48] * 3)
+    play(patient, start, [72] * 2 + [48] * 2 + [72] * 2 + [48] * 5 + [72] * 2 + [48] * 4)
     assert spans(patient, rule) == [(iso(start + 60), iso(start + 110)), (iso(start + 130), None)]
 
 

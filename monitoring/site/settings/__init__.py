@@ -3,5 +3,6 @@
 from monitoring.site.settings.api import *  # noqa: F403
 from monitoring.site.settings.core import *  # noqa: F403
 from monitoring.site.settings.logs import *  # noqa: F403
+from monitoring.site.settings.notifications import *  # noqa: F403
 from monitoring.site.settings.security import *  # noqa: F403
 from monitoring.site.settings.services import *  # noqa: F403

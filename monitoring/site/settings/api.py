@@ -21,6 +21,9 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "ChannelKindEnum": "devices.codecs.signal.KINDS",
         "EventKindEnum": "devices.models.EventKind",
+        "PriorityEnum": "monitoring.alarms.models.Priority",
+        "RelationEnum": "monitoring.alarms.models.Relation",
+        "RuleKindEnum": "monitoring.alarms.models.RuleKind",
     },
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],

@@ -12,6 +12,7 @@ INSTALLED_APPS = [
     "analytics",
     "monitoring",
     "monitoring.alarms",
+    "monitoring.notifications",
     "monitoring.live",
     "monitoring.console",
     "django.contrib.auth",

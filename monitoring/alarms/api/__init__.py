@@ -1,0 +1,1 @@
+"""Routes for rules, alarms, shelves, readings and the alarm load."""

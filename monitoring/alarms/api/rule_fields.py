@@ -1,0 +1,103 @@
+"""A rule as the API takes it. Each kind needs some fields, may have others, and is refused the rest."""
+
+from collections.abc import Iterator
+from copy import copy
+from typing import Any
+
+from rest_framework import serializers
+
+from accounts.api.fields import ModelSerializer
+from accounts.patients.api import PatientReference
+from devices.models import Variable
+from monitoring.alarms.models import Priority, Relation, Rule, RuleKind
+
+NEEDED: dict[str, set[str]] = {
+    RuleKind.THRESHOLD: {"variable", "relation", "threshold"},
+    RuleKind.CHANGE: {"variable", "relation", "threshold", "within_days"},
+    RuleKind.EPISODE: {"episode"},
+    RuleKind.MISSING: {"variable", "due_by"},
+}
+OPTIONAL: dict[str, set[str]] = {
+    RuleKind.THRESHOLD: {"duration_s", "hysteresis", "clear_after_s", "activity_relation", "activity_mets"},
+    RuleKind.CHANGE: {"hysteresis"},
+    RuleKind.EPISODE: {"duration_s", "clear_after_s"},
+    RuleKind.MISSING: set(),
+}
+OF_SOME_KINDS = sorted(set().union(*NEEDED.values(), *OPTIONAL.values()))
+FIXED = ("patient", "kind", "variable", "episode")
+PAIRS = (("quiet_from", "quiet_until"), ("activity_relation", "activity_mets"))
+STREAMED = {"hr", "hr_deviation", "resp_rate", "spo2", "mets", "counts", "movement"}
+MOST_RULES = 100
+
+
+class RuleSerializer(ModelSerializer):
+    """Without `kind`, it follows from `episode`, `within_days` or `due_by`, and is otherwise `threshold`."""
+
+    patient = PatientReference(required=False, allow_null=True, help_text="Null for the organisation's default.")
+    title = serializers.CharField(source="__str__", read_only=True)
+
+    class Meta:
+        model = Rule
+        fields = [
+            "id", "patient", "title", "kind", "enabled", "variable", "episode", "relation", "threshold", "duration_s",
+            "hysteresis", "clear_after_s", "activity_relation", "activity_mets", "within_days", "due_by", "priority",
+            "quiet_from", "quiet_until", "remind_after_s", "patient_message", "created_at",
+        ]  # fmt: skip
+
+    def validate_variable(self, name: str) -> str:
+        if name and not Variable.objects.filter(name=name).exists():
+            raise serializers.ValidationError("No variable of this name is configured.")
+        return name
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if self.instance is None:
+            hints = {"episode": RuleKind.EPISODE, "within_days": RuleKind.CHANGE, "due_by": RuleKind.MISSING}
+            kind = next((kind for name, kind in hints.items() if _given(attrs.get(name))), RuleKind.THRESHOLD)
+            attrs.setdefault("kind", kind.value)
+        rule = copy(self.instance) or Rule()
+        for name, value in attrs.items():
+            setattr(rule, name, value)
+        faults = dict(_misplaced(rule)) or dict(_senseless(rule))
+        for name in FIXED if self.instance else ():
+            if getattr(rule, name) != getattr(self.instance, name):
+                faults[name] = "This cannot be changed. Remove the rule and make another."
+        if faults:
+            raise serializers.ValidationError(faults)
+        return attrs
+
+
+def _given(value: Any) -> bool:
+    return value not in (None, "")
+
+
+def _misplaced(rule: Rule) -> Iterator[tuple[str, str]]:
+    for name in OF_SOME_KINDS:
+        value = getattr(rule, name)
+        if name in NEEDED[rule.kind]:
+            if not _given(value):
+                yield name, f"A rule of the kind '{rule.kind}' needs this."
+        elif value and name not in OPTIONAL[rule.kind]:
+            yield name, f"A rule of the kind '{rule.kind}' does not take this."
+    for pair in PAIRS:
+        for one, other in (pair, pair[::-1]):
+            if _given(getattr(rule, one)) and not _given(getattr(rule, other)):
+                yield other, f"Give this together with {one}."
+
+
+def _senseless(rule: Rule) -> Iterator[tuple[str, str]]:
+    if rule.quiet_from is not None and rule.priority == Priority.HIGH:
+        yield "quiet_from", "A high-priority rule cannot have quiet hours."
+    if rule.quiet_from is not None and rule.quiet_from == rule.quiet_until:
+        yield "quiet_until", "Quiet hours cannot last all day."
+    if rule.activity_relation == Relation.EQUAL:
+        yield "activity_relation", "Give < or >."
+    if rule.remind_after_s and rule.remind_after_s < 60:
+        yield "remind_after_s", "Give 60 or more, or 0 for never."
+    if rule.kind != RuleKind.CHANGE:
+        return
+    if rule.relation == Relation.EQUAL:
+        yield "relation", "Give > for a rise or < for a fall."
+    if (rule.threshold or 0) <= rule.hysteresis:
+        yield "threshold", "Give the size of the change: above 0, and above the hysteresis."
+    if rule.variable in STREAMED:
+        yield "variable", "A change rule compares single readings, such as weight. This variable is a stream."

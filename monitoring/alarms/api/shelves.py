@@ -1,0 +1,73 @@
+"""Routes for shelves and pauses."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import mixins, serializers
+
+from accounts.api.fields import ModelSerializer
+from accounts.api.views import Creates, Reads, StaffViewSet
+from accounts.patients.access import visible_patients
+from accounts.patients.api import PatientReference
+from monitoring.alarms import shelving
+from monitoring.alarms.models import Cause, Shelf
+
+LONGEST = timedelta(days=14)
+
+
+class ShelfSerializer(ModelSerializer):
+    """Name a `rule` or a technical `cause` to shelve it, or neither to pause all of the patient's alarms."""
+
+    patient = PatientReference()
+    title = serializers.CharField(read_only=True)
+    is_pause = serializers.BooleanField(read_only=True)
+
+    class Meta:
+        model = Shelf
+        fields = ["id", "patient", "rule", "cause", "is_pause", "title", "reason", "start", "end", "created_by"]
+
+    def validate_end(self, end: datetime) -> datetime:
+        if not timedelta(0) < end - timezone.now() <= LONGEST:
+            raise serializers.ValidationError(f"Give a time in the next {LONGEST.days} days.")
+        return end
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        rule, cause = attrs.get("rule"), attrs.get("cause")
+        if rule and rule.patient_id not in (None, attrs["patient"].pk):
+            raise serializers.ValidationError({"rule": "This is not one of the patient's rules."})
+        if rule and cause:
+            raise serializers.ValidationError({"cause": "Give a rule or a cause, not both."})
+        if cause == Cause.OUTAGE:
+            raise serializers.ValidationError({"cause": "An outage cannot be shelved."})
+        return attrs
+
+
+class ShelfQuery(serializers.Serializer):
+    patient = serializers.UUIDField(required=False)
+    ended = serializers.BooleanField(default=False, help_text="Those that have ended, in place of those in force.")
+
+
+@extend_schema_view(
+    list=extend_schema(parameters=[ShelfQuery]),
+    destroy=extend_schema(description="Ends it now. Conditions that still hold sound at once."),
+)
+class ShelfViewSet(Reads, Creates, mixins.DestroyModelMixin, StaffViewSet):
+    queryset = Shelf.objects.all()
+    serializer_class = ShelfSerializer
+    ordering = "-start"
+
+    def get_queryset(self) -> QuerySet[Shelf]:
+        shelves = Shelf.objects.filter(patient__in=visible_patients(self.caller)).select_related("rule")
+        if self.action != "list":
+            return shelves
+        query = self.query(ShelfQuery)
+        return shelves.filter(**{"end__lte" if query.pop("ended") else "end__gt": timezone.now()}, **query)
+
+    def perform_create(self, serializer: Any) -> None:
+        serializer.instance = shelving.shelve(by=self.caller, **serializer.validated_data)
+
+    def perform_destroy(self, instance: Shelf) -> None:
+        shelving.lift(by=self.caller, shelf=instance)

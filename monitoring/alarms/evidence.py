@@ -1,0 +1,77 @@
+"""Copies the strip and values that raised an alarm, and reads them back."""
+
+import zlib
+from typing import Any, cast
+from uuid import UUID
+
+import orjson
+
+from accounts.times import iso, moment
+from analytics.episodes import episodes_in
+from analytics.values import best_values
+from devices.codecs.signal import Channel
+from devices.recordings.reading import segments
+from monitoring.alarms.models import DAY_S, Alarm, Evidence, Rule, RuleKind
+from monitoring.live.events import value_fields
+
+STRIP_S, LEAD_IN_S, VALUES_BEFORE_S = 30, 10, 120
+MOST_VALUES, MOST_SEGMENTS = 400, 12
+OF_THE_HEART = ("", "hr", "hr_deviation")
+
+
+def keep_evidence(alarm: Alarm, confirmed: float) -> None:
+    """`confirmed` is when the data had shown enough. An episode's strip shows its onset, any other's that moment."""
+    rule, patient, onset = alarm.rule, cast(UUID, alarm.patient_id), alarm.onset.timestamp()
+    episodic = rule is not None and rule.kind == RuleKind.EPISODE
+    start = onset - LEAD_IN_S if episodic else confirmed - STRIP_S
+    found = {
+        "values": _values(patient, rule, onset, max(confirmed, start + STRIP_S)),
+        "episodes": _episodes(patient, rule.episode, onset, confirmed) if rule and episodic else [],
+        "segments": _strip(patient, start) if rule is None or rule.variable in OF_THE_HEART else [],
+    }
+    packed = zlib.compress(orjson.dumps(found, option=orjson.OPT_SERIALIZE_NUMPY), 1)
+    Evidence.objects.create(organisation_id=alarm.organisation_id, alarm=alarm, packed=packed)
+
+
+def evidence_of(alarm: Alarm) -> dict[str, Any]:
+    packed = Evidence.objects.filter(alarm=alarm).values_list("packed", flat=True).first()
+    return orjson.loads(zlib.decompress(packed)) if packed else {"values": [], "episodes": [], "segments": []}
+
+
+def _values(patient: UUID, rule: Rule | None, onset: float, end: float) -> list[dict[str, Any]]:
+    variables = [(rule and rule.variable) or "hr", *(["mets"] if rule and rule.activity_relation else [])]
+    start = onset - ((rule.within_days + 1) * DAY_S if rule and rule.within_days else VALUES_BEFORE_S)
+    return [
+        {"variable": variable} | value_fields(value)
+        for variable in variables
+        for value in best_values(patient, variable, start, end + 0.001)[-MOST_VALUES:]
+    ]
+
+
+def _episodes(patient: UUID, kind: str, start: float, end: float) -> list[dict[str, Any]]:
+    rows = episodes_in(patient, start, end + 0.001).filter(kind=kind)
+    found = rows.values("kind", "start", "end", "open", "min_rate", "mean_rate", "max_rate")[:MOST_VALUES]
+    return [row | {"start": iso(row["start"]), "end": iso(row["end"])} for row in found]
+
+
+def _strip(patient: UUID, start: float) -> list[dict[str, Any]]:
+    period = moment(start), moment(start + STRIP_S)
+    for kind in ("ecg", "ppg"):
+        if parts := [part for _, part in segments(patient, kind, *period)]:
+            return [_segment(part) for part in parts[:MOST_SEGMENTS]]
+    return []
+
+
+def _segment(part: Channel) -> dict[str, Any]:
+    return {
+        "name": part.name,
+        "kind": part.kind,
+        "start": iso(part.start),
+        "rate_hz": part.rate_hz,
+        "unit": part.unit,
+        "gain": part.gain,
+        "baseline": part.baseline,
+        "missing": [[int(a), int(b)] for a, b in part.missing],
+        "times": None if part.times is None else part.times.tolist(),
+        "samples": part.samples.tolist(),
+    }

@@ -1,0 +1,55 @@
+"""The one place that every change to an alarm passes through, inside the transaction that makes it."""
+
+from accounts.access import Caller
+from accounts.crypto import seal
+from accounts.times import iso, iso_or_none
+from monitoring.alarms.models import Alarm, LogEntry, Step
+from monitoring.live.events import Event
+
+
+def record(alarm: Alarm, step: Step, *, by: Caller | None = None, detail: str = "", note: str = "") -> list[Event]:
+    """Saves the alarm as it now is and logs the step. Gives the event to publish."""
+    alarm.save()
+    LogEntry.objects.create(
+        organisation_id=alarm.organisation_id,
+        alarm=alarm,
+        step=step,
+        user=by.user if by else None,
+        detail=detail,
+        sealed=seal(note) if note else "",
+    )
+    return [alarm_event(alarm, step)]
+
+
+def state_of(alarm: Alarm) -> str:
+    steps = {
+        "superseded": alarm.superseded_at,
+        "cleared": alarm.cleared_at,
+        "silenced": alarm.silenced,
+        "acknowledged": alarm.acknowledged_at,
+    }
+    return next((name for name, reached in steps.items() if reached), "raised")
+
+
+def alarm_event(alarm: Alarm, step: Step | None = None) -> Event:
+    body = {
+        "type": "alarm",
+        "patient": str(alarm.patient_id) if alarm.patient_id else None,
+        "id": str(alarm.pk),
+        "rule": str(alarm.rule_id) if alarm.rule_id else None,
+        "cause": str(alarm.cause),
+        "state": state_of(alarm),
+        "step": step and step.value,
+        "title": alarm.title,
+        "priority": str(alarm.priority),
+        "onset": iso(alarm.onset),
+        "raised_at": iso(alarm.raised_at),
+        "acknowledged_at": iso_or_none(alarm.acknowledged_at),
+        "cleared_at": iso_or_none(alarm.cleared_at),
+        "late": alarm.late,
+        "silenced": str(alarm.silenced),
+        "verdict": alarm.verdict,
+        "reminders": alarm.reminders,
+        "open": alarm.open,
+    }
+    return Event(alarm.organisation_id, body)

@@ -1,0 +1,115 @@
+"""Flags a missed daily reading: one alarm for a run of missed days, cleared by the next reading."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from math import inf
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+from django.db import transaction
+from django.db.models import Max, Min, Q
+
+from accounts.patients.access import lock_patients
+from accounts.patients.models import Patient
+from analytics.models import Latest, Measurement
+from analytics.values import Value
+from monitoring.alarms import lifecycle
+from monitoring.alarms.breaches import Breach, active_alarm, alarms_of, raise_breach
+from monitoring.alarms.models import ACTIVE, Alarm, Rule, RuleKind
+from monitoring.alarms.rules import in_force
+from monitoring.alarms.samples import is_spot
+from monitoring.live.events import Event
+from monitoring.live.publishing import publish
+
+HABIT = timedelta(days=7)
+HABIT_SPREAD = timedelta(hours=12)
+"""A default rule only applies to those with readings at least this far apart in the past week."""
+
+
+def clear_if_read(rule: Rule, patient: UUID, values: Iterable[Value]) -> list[Event]:
+    """At once for spot readings. Streamed values are left to the timer, which spares a query for each batch."""
+    times = [value.t for value in values if value.reliable and is_spot(value)]
+    alarm = active_alarm(rule, patient) if times else None
+    return _clear(alarm, max(times)) if alarm else []
+
+
+def check_missed_readings(now: datetime) -> None:
+    rules = list(Rule.objects.filter(kind=RuleKind.MISSING, retired_at=None))
+    active = {(a.patient_id, a.rule_id): a for a in Alarm.objects.filter(ACTIVE, rule__kind=RuleKind.MISSING)}
+    for rule, patient, first, last in _expected(rules, {patient for patient, _ in active if patient}, now):
+        if (patient.pk, rule.pk) in active:
+            if last and last >= _day_start(active[patient.pk, rule.pk].onset, patient.timezone):
+                _change(rule, patient.pk, read=last)
+        elif rule.patient_id or (first and last and last - first >= HABIT_SPREAD):
+            due = _last_due(rule, patient.timezone, now)
+            expected = _day_start(due, patient.timezone)
+            if max(rule.created_at, patient.created_at) < due - HABIT_SPREAD and not (last and last >= expected):
+                _change(rule, patient.pk, due=due)
+
+
+def missed_days(rule: Rule, patient: Patient, start: datetime, end: datetime) -> list[Breach]:
+    zone = ZoneInfo(patient.timezone)
+    readings = Measurement.objects.filter(patient_id=patient.pk, variable=rule.variable, reliable=True)
+    breaches: list[Breach] = []
+    for day in _days(start.astimezone(zone).date(), end.astimezone(zone).date()):
+        due, midnight = datetime.combine(day, rule.due_by or time(), zone), datetime.combine(day, time(), zone)
+        if not max(start, patient.created_at) <= due <= end:
+            continue
+        read = readings.filter(time__gte=midnight).order_by("time").values_list("time", flat=True).first()
+        if (not read or read > due) and (not breaches or (breaches[-1].cleared or inf) <= due.timestamp()):
+            breaches.append(Breach(due.timestamp(), due.timestamp(), False, read.timestamp() if read else None))
+    return breaches
+
+
+def _expected(
+    rules: Sequence[Rule], flagged: set[UUID], now: datetime
+) -> Iterator[tuple[Rule, Patient, datetime | None, datetime | None]]:
+    """Each rule with a patient it may concern, and their first and last readings of the past week."""
+    own: dict[UUID, list[Rule]] = defaultdict(list)
+    defaults: dict[UUID, list[Rule]] = defaultdict(list)
+    for rule in rules:
+        if rule.patient_id or rule.enabled:
+            (own[rule.patient_id] if rule.patient_id else defaults[rule.organisation_id]).append(rule)
+    variables = {rule.variable for rule in rules}
+    measuring = Latest.objects.filter(variable__in=variables, time__gte=now - HABIT).values("patient_id")
+    concerned = Q(pk__in=measuring) | Q(pk__in=[*own, *flagged])
+    patients = Patient.objects.filter(concerned, discharged_at=None, erased_at=None)
+    week = Measurement.objects.filter(patient_id__in=patients, variable__in=variables, time__gte=now - HABIT)
+    spans = week.filter(reliable=True).values_list("patient_id", "variable").annotate(Min("time"), Max("time"))
+    read = {row[:2]: row[2:] for row in spans}
+    for patient in patients.only("organisation", "timezone", "created_at"):
+        for rule in in_force(own[patient.pk], defaults[patient.organisation_id]):
+            first, last = read.get((patient.pk, rule.variable), (None, None))
+            yield rule, patient, first, last
+
+
+@transaction.atomic
+def _change(rule: Rule, patient: UUID, *, due: datetime | None = None, read: datetime | None = None) -> None:
+    lock_patients([patient])
+    if due and not alarms_of(rule, patient).filter(onset__gte=due).exists():
+        publish(raise_breach(rule, patient, Breach(due.timestamp(), due.timestamp(), late=False)))
+    elif read and (alarm := active_alarm(rule, patient)):
+        publish(_clear(alarm, read.timestamp()))
+
+
+def _clear(alarm: Alarm, read: float) -> list[Event]:
+    """A reading that was taken in time, and only arrived late, overturns the alarm."""
+    if read >= alarm.onset.timestamp():
+        return lifecycle.clear(alarm, read)
+    that_day = alarm.patient and read >= _day_start(alarm.onset, alarm.patient.timezone).timestamp()
+    return lifecycle.supersede(alarm) if that_day else []
+
+
+def _last_due(rule: Rule, zone: str, now: datetime) -> datetime:
+    local, due_by = now.astimezone(ZoneInfo(zone)), rule.due_by or time()
+    day = local.date() - timedelta(days=local.time() < due_by)
+    return datetime.combine(day, due_by, local.tzinfo)
+
+
+def _day_start(moment: datetime, zone: str) -> datetime:
+    return datetime.combine(moment.astimezone(ZoneInfo(zone)).date(), time(), ZoneInfo(zone))
+
+
+def _days(first: date, last: date) -> list[date]:
+    return [first + timedelta(days=offset) for offset in range((last - first).days + 1)]

@@ -1,0 +1,49 @@
+"""How often a rule would have fired on its patient's past week."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.utils import timezone
+
+from accounts.patients.models import Patient
+from accounts.times import moment
+from analytics.models import Measurement
+from monitoring.alarms.breaches import Breach
+from monitoring.alarms.episodes import episode_breaches
+from monitoring.alarms.missed import missed_days
+from monitoring.alarms.models import Rhythm, Rule, RuleKind
+from monitoring.alarms.replay import breaches_since
+from monitoring.alarms.silence import quiet_ends
+
+DAYS, MOST_LISTED = 7, 200
+DAY = timedelta(days=1)
+
+
+def preview(rule: Rule, patient: Patient) -> dict[str, Any]:
+    """The rule need not be saved."""
+    end = timezone.now()
+    start = end - DAYS * DAY
+    breaches: list[Breach] = []
+    if rule.kind == RuleKind.MISSING:
+        breaches = missed_days(rule, patient, start, end)
+    elif rule.kind != RuleKind.EPISODE:
+        breaches = breaches_since(rule, patient.pk, start.timestamp())
+    elif not (rule.episode == Rhythm.AF and patient.permanent_af):
+        breaches, _ = episode_breaches(rule, patient.pk, start.timestamp())
+    values = Measurement.objects.filter(patient_id=patient.pk, variable=rule.variable or "hr", reliable=True)
+    days = [start + offset * DAY for offset in range(DAYS)]
+    return {
+        "title": str(rule),
+        "start": start,
+        "end": end,
+        "count": len(breaches),
+        "days_with_data": sum(values.filter(time__gte=day, time__lt=day + DAY).exists() for day in days),
+        "alarms": [
+            {
+                "onset": breach.onset,
+                "cleared_at": breach.cleared,
+                "quiet": bool(quiet_ends(rule, patient.timezone, moment(breach.confirmed))),
+            }
+            for breach in breaches[-MOST_LISTED:]
+        ],
+    }

@@ -1,0 +1,74 @@
+"""Shelving a rule and pausing a patient."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import audit
+from accounts.access import Caller
+from accounts.patients.access import lock_patients
+from accounts.times import iso
+from monitoring.alarms import lifecycle
+from monitoring.alarms.actions import mark_acknowledged
+from monitoring.alarms.log import record
+from monitoring.alarms.models import ACTIVE, OPEN, Alarm, Priority, Shelf, Step
+from monitoring.alarms.silence import silence_of
+from monitoring.live.events import Event
+from monitoring.live.publishing import publish
+
+
+@transaction.atomic
+def shelve(*, by: Caller, **fields: Any) -> Shelf:
+    """Shelving a rule acknowledges its open alarms. A pause leaves a high alarm that nobody has acknowledged."""
+    lock_patients([fields["patient"].pk])
+    shelf = Shelf.objects.create(created_by=by.user, **fields)
+    audit.record(by, "shelf.created", patient_id=shelf.patient_id, subject=shelf.pk, end=iso(shelf.end))
+    alarms, events = Alarm.objects.filter(OPEN, patient_id=shelf.patient_id, late=False), []
+    for alarm in alarms if shelf.is_pause else alarms.filter(rule=shelf.rule_id, cause=shelf.cause):
+        if not alarm.acknowledged_at and not shelf.is_pause:
+            events += mark_acknowledged(by, alarm)
+        if alarm.active and (alarm.acknowledged_at or alarm.priority != Priority.HIGH):
+            alarm.silenced, alarm.due_at = silence_of(alarm, shelf.start)
+            events += record(alarm, Step.SILENCED, by=by, detail=shelf.reason)
+    publish([*events, _shelves_event(shelf)])
+    return shelf
+
+
+@transaction.atomic
+def lift(*, by: Caller, shelf: Shelf) -> None:
+    """Ends it now. Conditions that still hold sound at once."""
+    lock_patients([shelf.patient_id])
+    now = timezone.now()
+    if not Shelf.objects.filter(pk=shelf.pk, end__gt=now).update(end=now):
+        return
+    audit.record(by, "shelf.lifted", patient_id=shelf.patient_id, subject=shelf.pk)
+    silenced = Alarm.objects.filter(ACTIVE, patient_id=shelf.patient_id).exclude(silenced="")
+    publish([*(event for alarm in silenced for event in lifecycle.advance(alarm, now, by)), _shelves_event(shelf)])
+
+
+def shelves_of(patients: Iterable[Any]) -> dict[UUID, list[dict[str, Any]]]:
+    """Those in force, as tiles show them. No event marks a shelf's running out: a tile drops it at its `end`."""
+    shelves = Shelf.objects.filter(patient_id__in=patients, end__gt=timezone.now()).select_related("rule")
+    found = defaultdict(list)
+    for shelf in shelves.order_by("end"):
+        found[shelf.patient_id].append(
+            {
+                "id": str(shelf.pk),
+                "rule": str(shelf.rule_id) if shelf.rule_id else None,
+                "cause": shelf.cause,
+                "is_pause": shelf.is_pause,
+                "title": shelf.title,
+                "reason": shelf.reason,
+                "end": iso(shelf.end),
+            }
+        )
+    return found
+
+
+def _shelves_event(shelf: Shelf) -> Event:
+    shelves = shelves_of([shelf.patient_id])[shelf.patient_id]
+    return Event(shelf.organisation_id, {"type": "shelves", "patient": str(shelf.patient_id), "shelves": shelves})
