@@ -88,9 +88,10 @@ def analyse_batches(batches: Sequence[Claimed]) -> Changes:
     save_values(results.values)
     save_beats(results.beats)
     episodes = merge_episodes(results.episodes)
-    mark_stale(results.values, results.revised)
+    quiet = batches[0].turn == Turn.QUIET
+    mark_stale(results.values, results.revised, quiet)
     current = latest.advance(results.values)
-    return Changes() if batches[0].turn == Turn.QUIET else Changes(results.values, current, episodes, results.revised)
+    return Changes() if quiet else Changes(results.values, current, episodes, results.revised)
 
 
 def _placements(batches: Sequence[Claimed]) -> dict[UUID, str]:

@@ -5,7 +5,7 @@ and its type in ASCII with the top bit set if it is not trusted.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
@@ -50,7 +50,7 @@ def save_beats(rows: Iterable[BeatRow]) -> None:
     bulk.insert(BeatBlock, ("patient_id", "stream", "time", "block"), list(unique.values()), replace=True)
 
 
-def unpack_beats(blocks: list[tuple[datetime, bytes]]) -> Beats:
+def unpack_beats(blocks: Sequence[tuple[datetime, bytes | memoryview]]) -> Beats:
     packed = np.frombuffer(b"".join(block[1:] for _, block in blocks), _BEAT)
     starts = np.repeat([time.timestamp() for time, _ in blocks], [len(block) // _BEAT.itemsize for _, block in blocks])
     times = starts + packed["offset"]

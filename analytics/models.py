@@ -105,6 +105,7 @@ class StalePeriod(BulkTenantModel):
     time = models.DateTimeField()
     due = models.DateTimeField(db_index=True)
     width = models.IntegerField()
+    quiet = models.BooleanField(default=False, help_text="Imported or analysed anew: its values raise no alarm.")
 
 
 class StoredDay(BulkTenantModel):

@@ -34,10 +34,11 @@ class Period(NamedTuple):
     patient_id: UUID
     width: int
     start: int
+    quiet: bool = False
 
 
-def mark_stale(values: Iterable[Value], revised: Iterable[Revised] = ()) -> None:
-    finest = WIDTHS[0]
+def mark_stale(values: Iterable[Value], revised: Iterable[Revised] = (), quiet: bool = False) -> None:
+    finest, now = WIDTHS[0], timezone.now().timestamp()
     touched = {(v.organisation_id, v.patient_id, int(v.t // finest)) for v in values}
     for owner, patient, start, end in revised:
         touched |= {(owner, patient, slot) for slot in range(int(start // finest), int(end // finest) + 1)}
@@ -47,10 +48,9 @@ def mark_stale(values: Iterable[Value], revised: Iterable[Revised] = ()) -> None
         for width in WIDTHS
     }
     # The hour is due after its last five minutes, whose HRV it rolls up.
-    rows = [
-        (*p[:3], moment(p.start), moment(p.start + p.width + SETTLED_AFTER_S + (p.width > finest))) for p in periods
-    ]
-    bulk.insert(StalePeriod, ("patient_id", "width", "time", "due"), rows, skip_existing=True)
+    due = {p: p.start + p.width + SETTLED_AFTER_S + (p.width > finest) for p in periods}
+    rows = [(*p[:3], moment(p.start), moment(at), quiet and at < now) for p, at in due.items()]
+    bulk.insert(StalePeriod, ("patient_id", "width", "time", "due", "quiet"), rows, skip_existing=True)
 
 
 def settle_some() -> tuple[list[Period], Changes]:
@@ -64,12 +64,8 @@ def settle_some() -> tuple[list[Period], Changes]:
         .select_for_update(no_key=True, skip_locked=True)
         .values_list("pk", flat=True)
     )
-    rows = (
-        due.filter(patient_id__in=locked).order_by("due").values_list("organisation_id", "patient_id", "width", "time")
-    )
-    periods = [
-        Period(owner, patient, width, int(time.timestamp())) for owner, patient, width, time in rows[:PERIODS_AT_ONCE]
-    ]
+    rows = due.filter(patient_id__in=locked).order_by("due")[:PERIODS_AT_ONCE]
+    periods = [Period(r.organisation_id, r.patient_id, r.width, int(r.time.timestamp()), r.quiet) for r in rows]
     together: dict[tuple[int, int], list[Period]] = defaultdict(list)
     for period in periods:
         together[period.width, period.start].append(period)
@@ -80,8 +76,9 @@ def settle_some() -> tuple[list[Period], Changes]:
         if width == HRV_SPAN_S:
             values = _hrv(group, start) + deviations(patients, start, width)
             save_values(values)
-            changes.values += values
-            changes.current += latest.advance(values)
+            heard = {period.patient_id for period in group if not period.quiet}
+            changes.values += [value for value in values if value.patient_id in heard]
+            changes.current += [value for value in latest.advance(values) if value.patient_id in heard]
         else:
             mark_days(patients, start, start + width)
         done |= Q(width=width, time=moment(start), patient_id__in=patients)

@@ -8,6 +8,7 @@ from celery import shared_task
 from django.db import connection
 from django.utils import timezone
 
+from accounts import partitions
 from accounts.tenancy import across_organisations
 from analytics.warmup import warm_up, warm_up_periods
 from devices.recordings.nudge import nudge
@@ -52,6 +53,11 @@ def settle_periods() -> None:
     warm_up_periods()
     while pipeline.settle_periods():
         _rest(0.02)
+
+
+@shared_task(every_s=3600)
+def add_partitions() -> None:
+    partitions.add_weeks(timezone.now())
 
 
 def _rest(seconds: float) -> None:

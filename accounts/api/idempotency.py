@@ -37,7 +37,7 @@ def idempotent(handler: Callable[..., Response]) -> Any:
         with transaction.atomic():
             # A twin request waits here, on the unique key, until this one has committed.
             answer, first = RememberedAnswer.objects.get_or_create(
-                user=request.user, key_hash=secret_hash(key), defaults={"request_hash": hashes[0]}
+                user=view.caller.user, key_hash=secret_hash(key), defaults={"request_hash": hashes[0]}
             )
             if first:
                 response = handler(view, request, *args, **kwargs)

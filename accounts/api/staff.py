@@ -24,8 +24,8 @@ class UserSerializer(ModelSerializer):
 
     def validate_email(self, email: str) -> str:
         with across_organisations("an address signs in to one organisation"):
-            taken = User.objects.filter(email=email.lower()).exclude(pk=getattr(self.instance, "pk", None)).exists()
-        if taken:
+            holder = User.objects.filter(email=email.lower()).first()
+        if holder and holder != self.instance:
             raise serializers.ValidationError("This address is in use.", "unique")
         return email.lower()
 

@@ -9,8 +9,10 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import OperationalError, connection
+from django.utils import timezone
 from filelock import FileLock
 
+from accounts import partitions
 from monitoring.site.cli import CommandError
 
 _MIGRATION_LOCK = 0x77617264
@@ -24,6 +26,7 @@ def start_django(migrate: bool = True) -> None:
         with _one_at_a_time():
             if migrate:
                 call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+                partitions.add_weeks(timezone.now() - partitions.WEEK)
             _check_key()
     except (ImproperlyConfigured, ValueError) as error:
         raise CommandError(str(error)) from error

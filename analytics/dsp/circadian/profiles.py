@@ -135,7 +135,7 @@ def _maxima(of: Profile) -> list[Anchor]:
     curve = of.smoothed
     peaks = (curve > np.roll(curve, 1)) & (curve >= np.roll(curve, -1)) & (curve > np.nanmean(curve) + FLAT_BPM)
     highest = sorted(np.flatnonzero(peaks), key=lambda slot: -curve[slot])[:2]
-    return [_anchor(of, slot) for slot in sorted(highest)]
+    return [_anchor(of, int(slot)) for slot in sorted(highest)]
 
 
 def _rise(of: Profile) -> Rise | None:

@@ -1,0 +1,64 @@
+"""Analyse stored signals again, as after a change of method. It raises no alarm."""
+
+import argparse
+from datetime import UTC, datetime, timedelta
+
+from monitoring.site.cli import CommandError
+from monitoring.site.startup import start_django
+
+AT_ONCE = timedelta(days=1)
+
+
+def _time(text: str) -> datetime:
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError("give a date or a time, such as 2027-01-05 or 2027-01-05T09:30Z") from None
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--organisation", required=True, metavar="SLUG")
+    parser.add_argument("--patient", type=int, metavar="NUMBER", help="only the patient with this number")
+    parser.add_argument("--start", type=_time, help="UTC unless it has an offset")
+    parser.add_argument("--end", type=_time, help="default: now")
+    parser.add_argument(
+        "--set-aside", action="store_true", help="instead, retry the batches that the analyser failed on"
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    end = options.end or datetime.now(UTC)
+    if not options.set_aside and not (options.start and options.start < end):
+        raise CommandError("give a --start that is before the end, or --set-aside")
+    start_django()
+    from accounts import audit
+    from accounts.models import Organisation
+    from accounts.tenancy import scoped
+    from devices.recordings.requeue import retry_set_aside
+
+    organisation = Organisation.objects.filter(slug=options.organisation).first()
+    if organisation is None:
+        raise CommandError(f"no organisation is named {options.organisation}")
+    with scoped(organisation.pk):
+        count = retry_set_aside() if options.set_aside else _requeue(options.patient, options.start, end)
+        audit.record(None, "batches.requeued", batches=count)
+    print(f"{count:,} batches are queued. The server analyses them behind live data.")
+
+
+def _requeue(number: int | None, start: datetime, end: datetime) -> int:
+    from accounts.patients.models import Patient
+    from devices.recordings.models import Batch
+    from devices.recordings.requeue import requeue_period
+
+    patients = Patient.objects.filter(**{} if number is None else {"number": number})
+    if number is not None and not patients.exists():
+        raise CommandError(f"the organisation has no patient {number}")
+    count = 0
+    for patient in patients.values_list("pk", flat=True):
+        starts = Batch.objects.filter(patient_id=patient, start__lt=end).order_by("start")
+        reached = start
+        while first := starts.filter(start__gte=reached).values_list("start", flat=True).first():
+            reached = min(first + AT_ONCE, end)
+            count += requeue_period(patient, first, reached)
+    return count
