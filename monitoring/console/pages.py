@@ -15,7 +15,7 @@ from accounts.access import Caller, Right
 from accounts.models import User
 from accounts.patients.access import visible_patients
 from accounts.patients.identity import read_identities
-from accounts.patients.models import Patient
+from accounts.patients.models import CareTeam, Patient, Ward
 
 
 class StaffMixin(LoginRequiredMixin):
@@ -38,6 +38,14 @@ class StaffMixin(LoginRequiredMixin):
 
 class StaffPage(StaffMixin, TemplateView):
     """Its template extends console/base.html."""
+
+
+class BoardPage(StaffPage):
+    template_name = "console/board.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        wards, teams = Ward.objects.order_by("name"), CareTeam.objects.order_by("name")
+        return super().get_context_data(wards=wards, teams=teams, **kwargs)
 
 
 class PatientPage(StaffPage):

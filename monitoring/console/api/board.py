@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from accounts.patients.api import PatientRoutes
 from accounts.patients.identity import read_identities
-from monitoring.console.trends import heart_rate_trends
+from monitoring.console.tiles import emptiest_batteries, heart_rate_trends
 
 MOST_PATIENTS = 100
 
@@ -39,8 +39,15 @@ class BoardNameSerializer(serializers.Serializer):
     simulated = serializers.BooleanField()
 
 
+class BatterySerializer(serializers.Serializer):
+    percent = serializers.FloatField()
+    charging = serializers.BooleanField(allow_null=True)
+    time = serializers.DateTimeField()
+
+
 class BoardTileSerializer(serializers.Serializer):
     id = serializers.UUIDField()
+    battery = BatterySerializer(allow_null=True)
     trend = serializers.ListField(
         child=serializers.ListField(child=serializers.FloatField(), min_length=3, max_length=3),
         help_text="The last hour's reliable heart rate: a minute's start in epoch seconds, its lowest, its highest.",
@@ -72,8 +79,9 @@ class BoardRoutes(PatientRoutes):
         ids = list(
             self.get_queryset().filter(pk__in=self.query(PatientsQuery)["patients"]).values_list("pk", flat=True)
         )
-        trends = heart_rate_trends(ids)
-        return Response({"patients": [{"id": pk, "trend": trends.get(pk, [])} for pk in ids]})
+        trends, batteries = heart_rate_trends(ids), emptiest_batteries(ids)
+        tiles = [{"id": pk, "trend": trends.get(pk, []), "battery": batteries.get(pk)} for pk in ids]
+        return Response({"patients": tiles})
 
 
 def _naming(identity: dict[str, Any]) -> dict[str, Any]:

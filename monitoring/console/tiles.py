@@ -1,4 +1,4 @@
-"""The last hour's heart rate of many patients, in one query."""
+"""Trends and batteries of many patients, in one query each."""
 
 import time
 from collections import defaultdict
@@ -10,6 +10,7 @@ from django.db import models
 
 from accounts.times import moment
 from analytics.models import Measurement
+from devices.models import Assignment, worn_at
 
 TREND_MINUTES = 60
 
@@ -36,3 +37,15 @@ def heart_rate_trends(patient_ids: Sequence[UUID]) -> dict[UUID, list[tuple[int,
     for patient, minute, low, high in minutes.annotate(models.Min("value"), models.Max("value")):
         trends[patient].append((minute * 60, round(low, 1), round(high, 1)))
     return trends
+
+
+def emptiest_batteries(patient_ids: Sequence[UUID]) -> dict[UUID, dict[str, Any]]:
+    """Of the devices that each patient wears now."""
+    worn = Assignment.objects.filter(
+        worn_at(moment(time.time())), patient_id__in=patient_ids, device__contact__battery_percent__isnull=False
+    )
+    fields = [f"device__contact__{name}" for name in ("battery_percent", "charging", "battery_at")]
+    return {
+        patient: {"percent": percent, "charging": charging, "time": reported}
+        for patient, percent, charging, reported in worn.order_by(f"-{fields[0]}").values_list("patient_id", *fields)
+    }

@@ -1,0 +1,69 @@
+// The fields of a rule. Each kind shows only its own, and only those are sent.
+import { el } from "../lib/dom.js";
+import { field, input, numberInput, select } from "../lib/forms.js";
+import { PRIORITIES } from "../lib/alarms.js";
+import { _ } from "../lib/i18n.js";
+
+const KINDS = [
+  ["threshold", _("A value passes a limit")], ["episode", _("A rhythm episode")],
+  ["change", _("A reading changes over days")], ["missing", _("A daily reading is missed")],
+];
+const EPISODES = [
+  ["af", _("Atrial fibrillation")], ["pause", _("Pause")], ["brady", _("Bradycardia")], ["tachy", _("Tachycardia")],
+  ["vt", _("Ventricular tachycardia")], ["vf", _("Ventricular fibrillation")],
+];
+const [BELOW, ABOVE] = [["<", _("Below")], [">", _("Above")]];
+const NEW_RULE = { kind: "threshold", variable: "hr", relation: "<", duration_s: 60, priority: "medium", within_days: 3, due_by: "12:00" };
+const ZERO_WHEN_EMPTY = ["duration_s", "hysteresis", "clear_after_s"];
+const NULL_WHEN_EMPTY = ["quiet_from", "quiet_until"];
+
+export const variableChoices = (variables) =>
+  variables.map(({ name, label, unit }) => [name, unit ? `${label} (${unit})` : label]).sort((a, b) => a[1].localeCompare(b[1]));
+
+export function ruleFields(given, variables) {
+  const rule = given ?? NEW_RULE;
+  const fixed = (choices, value) => (given ? choices.filter(([one]) => one === value) : choices);
+  const only = (kinds, node) => Object.assign(node, { kinds: kinds.split(" ") });
+  const amount = (label, name, attributes, hint) => field(label, numberInput(name, rule[name], attributes), { hint });
+  const time = (label, name, required) => field(label, input(name, { type: "time", value: rule[name]?.slice(0, 5), required }));
+  const whole = { min: 0, step: 1 };
+  const kind = select("kind", fixed(KINDS, rule.kind), rule.kind);
+  const main = [
+    field(_("Alarm when"), kind),
+    only("threshold change missing", field(_("Variable"), select("variable", fixed(variableChoices(variables), rule.variable), rule.variable))),
+    only("episode", field(_("Rhythm"), select("episode", fixed(EPISODES, rule.episode), rule.episode))),
+    only("threshold", field(_("Is"), select("relation", [BELOW, ABOVE, ["=", _("Equal to")]], rule.relation))),
+    only("threshold", amount(_("Limit"), "threshold", { required: true })),
+    only("change", field(_("Goes"), select("relation", [[">", _("Up")], ["<", _("Down")]], given?.relation))),
+    only("change", amount(_("By"), "threshold", { required: true })),
+    only("change", amount(_("Within (days)"), "within_days", { ...whole, required: true })),
+    only("missing", time(_("Not measured by"), "due_by", true)),
+    only("threshold episode", amount(_("For at least (seconds)"), "duration_s", whole)),
+    field(_("Priority"), select("priority", Object.entries(PRIORITIES), rule.priority)),
+  ];
+  const more = [
+    only("threshold", field(_("Only while activity is"), select("activity_relation", [["", _("Anything")], BELOW, ABOVE], rule.activity_relation))),
+    only("threshold", amount(_("Activity limit (METs)"), "activity_mets", { min: 0 })),
+    only("threshold change", amount(_("Margin to clear"), "hysteresis", { min: 0 }, _("How far back past the limit it must come."))),
+    only("threshold episode", amount(_("Clear after (seconds)"), "clear_after_s", whole, _("How long it must stay away."))),
+    time(_("Quiet from"), "quiet_from"),
+    time(_("Quiet until"), "quiet_until"),
+    amount(_("Remind after (seconds)"), "remind_after_s", whole, _("Empty for the usual time, 0 for never.")),
+    field(_("Also text the patient"), input("patient_message", { value: rule.patient_message, maxlength: 500 })),
+  ];
+  const showKind = () => {
+    for (const node of [...main, ...more].filter((one) => one.kinds)) {
+      node.hidden = node.querySelector("input, select").disabled = !node.kinds.includes(kind.value);
+    }
+  };
+  kind.addEventListener("input", showKind);
+  showKind();
+  return [el("div.fields", main), el("details.more", el("summary", _("Activity, clearing, quiet hours and reminders")), el("div.fields", more))];
+}
+
+export function ruleOf(values) {
+  const rule = { ...values };
+  for (const name of ZERO_WHEN_EMPTY) if (rule[name] === null) rule[name] = 0;
+  for (const name of NULL_WHEN_EMPTY) rule[name] ||= null;
+  return rule;
+}

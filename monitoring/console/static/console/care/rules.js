@@ -1,0 +1,72 @@
+// The rules that apply to one patient. Changing a hospital rule gives the patient a copy of their own.
+import { priorityTag } from "../lib/alarms.js";
+import { all, patch, post, remove } from "../lib/api.js";
+import { el, empty, fill, table } from "../lib/dom.js";
+import { ask, valuesOf } from "../lib/forms.js";
+import { _, ngettext } from "../lib/i18n.js";
+import { dateTime } from "../lib/time.js";
+import { ruleFields, ruleOf } from "./rule_form.js";
+import { action } from "./section.js";
+
+const ORDER = ["high", "medium", "low"];
+const subject = ({ kind, variable, episode, relation }) => [kind, variable, episode, relation].join();
+const copyFor = (patient, { id: _id, title: _title, created_at: _made, ...rule }) => ({ ...rule, patient });
+
+function pastWeek({ count, days_with_data: days, alarms }) {
+  if (!days) return el("p.notice", _("There is no data from the past week to try this rule on."));
+  const newest = alarms.map((alarm) => alarm.onset).sort().at(-1);
+  return el("p.notice",
+    el("strong", ngettext("It would have fired %(count)s time in the past week.", "It would have fired %(count)s times in the past week.", count)), " ",
+    ngettext("%(count)s day had data.", "%(count)s days had data.", days), " ",
+    newest && _("The last time was %(time)s.", { time: dateTime(newest) }));
+}
+
+export async function editRule(patient, rule) {
+  const [variables, inForce] = await Promise.all([all("variables/"), all("alarm-rules/", { in_force_for: patient })]);
+  const preview = el("div.stack", { role: "status" });
+  const fields = el("div.stack", { oninput: () => later(400) }, ruleFields(rule, variables));
+  let typing, asked;
+  const later = (wait) => (clearTimeout(typing), (typing = setTimeout(tryIt, wait)));
+  const displaced = (draft) => inForce.filter((other) => !other.patient && other.id !== rule?.id && subject(other) === subject(draft));
+  async function tryIt() {
+    const form = fields.closest("form");
+    if (!form?.isConnected) return;
+    if (!form.checkValidity()) return fill(preview, el("p.notice", _("Complete the rule to see how often it would have fired in the past week.")));
+    const draft = (asked = { ...ruleOf(valuesOf(form)), patient });
+    const outcome = await post("alarm-rules/preview/", draft).then(pastWeek, (error) => el("p.notice.warning", error.message));
+    const replaced = displaced(draft).map((other) => el("p.notice.warning", _("For this patient it replaces the hospital's “%(title)s”.", other)));
+    if (asked === draft) fill(preview, outcome, replaced);
+  }
+  later(0);
+  const save = (values, options) =>
+    rule?.patient ? patch(`alarm-rules/${rule.id}/`, ruleOf(values)) : post("alarm-rules/", { ...ruleOf(values), patient }, options);
+  await ask(rule ? _("Change the rule for this patient") : _("Add a rule"), [fields, preview], _("Save"), save);
+}
+
+function switchOff(patient, rule, inForce) {
+  const affected = inForce.filter((other) => !other.patient && subject(other) === subject(rule));
+  const text = [el("p", _("This patient will raise no alarm for:")), el("ul", affected.map((other) => el("li", other.title)))];
+  return ask(_("Switch off for this patient"), text, _("Switch off"), () => post("alarm-rules/", { ...copyFor(patient, rule), enabled: false }));
+}
+
+const removeRule = (rule) =>
+  ask(_("Remove “%(title)s”", rule), el("p", _("Any hospital rule that it replaced applies again.")), _("Remove"), () => remove(`alarm-rules/${rule.id}/`));
+
+export async function ruleTable(patient, refresh) {
+  const [inForce, own] = await Promise.all([all("alarm-rules/", { in_force_for: patient }), all("alarm-rules/", { patient })]);
+  const rules = [...inForce, ...own.filter((rule) => !rule.enabled)];
+  if (!rules.length) return empty(_("No rules"), _("This patient raises no clinical alarm until you add one."));
+  rules.sort((a, b) => b.enabled - a.enabled || ORDER.indexOf(a.priority) - ORDER.indexOf(b.priority) || a.title.localeCompare(b.title));
+  const quiet = (rule) => rule.quiet_from && el("small", _("Quiet from %(from)s to %(until)s", { from: rule.quiet_from.slice(0, 5), until: rule.quiet_until.slice(0, 5) }));
+  const actions = (rule) => {
+    if (!rule.enabled) return action(_("Switch on"), () => remove(`alarm-rules/${rule.id}/`), refresh);
+    return el("span.row", action(_("Change"), () => editRule(patient, rule), refresh),
+      rule.patient ? action(_("Remove"), () => removeRule(rule), refresh) : action(_("Switch off"), () => switchOff(patient, rule, inForce), refresh));
+  };
+  return table([
+    [_("Priority"), (rule) => (rule.enabled ? priorityTag(rule.priority) : el("span.tag", _("Off")))],
+    [_("Rule"), (rule) => (rule.enabled ? [rule.title, quiet(rule)] : el("s", rule.title))],
+    [_("Set for"), (rule) => (rule.patient ? el("b", _("This patient")) : el("span.muted", _("Hospital")))],
+    [_("Actions"), actions, "actions"],
+  ], rules);
+}
