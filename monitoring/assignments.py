@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 
@@ -16,7 +17,7 @@ from accounts.patients.api import PatientReference
 from analytics.changes import Changes
 from analytics.withdrawal import withdraw_results
 from devices import fleet
-from devices.models import Assignment
+from devices.models import Assignment, worn_at
 from devices.recordings.attribution import withdraw, within
 from monitoring.live.publishing import resync
 from monitoring.pipeline import act_on
@@ -58,10 +59,18 @@ class AssignmentSerializer(ModelSerializer):
             raise serializers.ValidationError("End this assignment and make another for the other device.")
         return device
 
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        patient, end = (attrs.get(name, getattr(self.instance, name, None)) for name in ("patient", "end"))
+        # The device would record for somebody who is on no board.
+        if patient and patient.discharged_at and (end is None or end > timezone.now()):
+            raise serializers.ValidationError({"patient": "This patient's monitoring has ended. Resume it first."})
+        return attrs
+
 
 class AssignmentQuery(serializers.Serializer):
     patient = serializers.UUIDField(required=False)
     device = serializers.UUIDField(required=False)
+    current = serializers.BooleanField(default=False, help_text="Only those that cover this moment.")
 
 
 @extend_schema_view(
@@ -75,7 +84,8 @@ class AssignmentViewSet(Reads, Creates, Updates, StaffViewSet):
 
     def get_queryset(self) -> QuerySet[Assignment]:
         found = Assignment.objects.filter(patient__in=visible_patients(self.caller))
-        return found.filter(**self.query(AssignmentQuery)) if self.action == "list" else found
+        query = self.query(AssignmentQuery) if self.action == "list" else {}
+        return found.filter(worn_at(timezone.now()) if query.pop("current", False) else Q(), **query)
 
     def perform_create(self, serializer: Any) -> None:
         serializer.instance = fleet.assign(by=self.caller, **serializer.validated_data)

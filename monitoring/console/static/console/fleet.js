@@ -1,6 +1,5 @@
 // Every device: who has it, its battery, and when it was last in touch.
 import { battery, deviceTypes, editSettings, isLow, isQuiet, lastContact, newDeviceFields, showQrCode, shutOut } from "./care/device.js";
-import { isCurrent } from "./care/devices.js";
 import { action } from "./care/section.js";
 import { all, post } from "./lib/api.js";
 import { button, byId, el, empty, fill, load, table } from "./lib/dom.js";
@@ -50,7 +49,7 @@ function refresh() {
   return load(byId("list"), async () => {
     let assignments;
     [devices, assignments, types] = await Promise.all([all("devices/", { limit: 1000 }), all("assignments/", { limit: 1000, current: true }), deviceTypes(), fetchNames()]);
-    const wearers = new Map(assignments.filter(isCurrent).map(({ device, patient }) => [device, patient]));
+    const wearers = new Map(assignments.map(({ device, patient }) => [device, patient]));
     for (const device of devices) device.wearer = wearers.get(device.id);
     devices.sort((a, b) => needsAttention(b) - needsAttention(a) || a.hardware_id.localeCompare(b.hardware_id));
     fill(byId("summary"), summary());
