@@ -21,7 +21,11 @@ pages = [
     path("alarms/cover/", StaffPage.as_view(template_name="console/cover.html", right=Right.CARE), name="cover"),
     path("patients/", StaffPage.as_view(template_name="console/patients.html"), name="patients"),
     path("enrol/", StaffPage.as_view(template_name="console/enrol.html", right=Right.CARE), name="enrol"),
-    path("patients/<uuid:pk>/care/", PatientPage.as_view(template_name="console/care.html", right=Right.CARE), name="patient-care"),
+    path(
+        "patients/<uuid:pk>/care/",
+        PatientPage.as_view(template_name="console/care.html", right=Right.CARE),
+        name="patient-care",
+    ),
     path("devices/", StaffPage.as_view(template_name="console/fleet.html", right=Right.CARE), name="fleet"),
     path("devices/unattributed/", StaffPage.as_view(template_name="console/held.html", right=Right.CARE), name="held"),
     path("translations.js", JavaScriptCatalog.as_view(), name="translations"),

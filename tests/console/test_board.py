@@ -56,7 +56,7 @@ def test_only_a_fresh_reliable_rate_has_digits_whatever_the_browsers_clock_says(
     server.sign_in(page, hospital)
     stale.upload(ecg_batches(ago(300), [72, 72]))
     flat.upload(ecg_batches(ago(30), [72, None, None]))
-    fresh.phone.post("ingest/batches/", batches=ecg_batches(ago(20), [72, 72]), battery_percent=15)
+    fresh.phone.post("ingest/batches/", batches=ecg_batches(ago(20), [72, 72]), status={"battery_percent": 15})
     for patient, rate, words in [(fresh, "72", "15%!"), (stale, "– –", "No data for 5 min"), (flat, "?", "Lead off")]:
         expect(tile_of(page, patient.id)).to_contain_text(words)
         expect(tile_of(page, patient.id).locator(".rate b")).to_have_text(rate)

@@ -127,7 +127,7 @@ def message_the_patient(page, phone):
 
 
 def discharge(page, phone):
-    phone.post("ingest/batches/", batches=ecg_batches(ago(10) - 600, [72]), unsent=12)
+    phone.post("ingest/batches/", batches=ecg_batches(ago(10) - 600, [72]), status={"unsent": 12})
     press(page, "End monitoring")
     expect(page.get_by_role("dialog")).to_contain_text("PHONE-1 held 12 unsent batches")
     page.get_by_label("End monitoring anyway").check()
@@ -142,7 +142,10 @@ def discharge(page, phone):
 
 def test_data_filed_under_the_wrong_patient_is_put_right(server, page):
     hospital = server.hospital()
-    wrong, right = hospital.wear(hospital.patient(name="Wrong Test"), start=ago(120)), hospital.patient(name="Right Test")
+    wrong, right = (
+        hospital.wear(hospital.patient(name="Wrong Test"), start=ago(120)),
+        hospital.patient(name="Right Test"),
+    )
     wrong.upload(ecg_batches(ago(600), [60]) + ecg_batches(ago(60), [80]))
     server.sign_in(page, hospital)
 

@@ -20,8 +20,10 @@ def test_a_trend_keeps_each_minutes_extremes_and_leaves_out_what_is_unreliable_o
     patient, minute = ours.enrol(), ago(600) // 60 * 60
     values = [(-7200, 70, True), (0, 61, True), (59, 90, True), (30, 250, False), (60, 30, False), (120, 75, True)]
     batches = [value_batch(minute + at, "hr", value, reliable) for at, value, reliable in values]
-    patient.phone.post("ingest/batches/", batches=batches, battery_percent=80)
-    ours.wear(patient.id, "watch").phone.post("ingest/batches/", batches=[], battery_percent=35, charging=True)
+    patient.phone.post("ingest/batches/", batches=batches, status={"battery_percent": 80})
+    ours.wear(patient.id, "watch").phone.post(
+        "ingest/batches/", batches=[], status={"battery_percent": 35, "charging": True}
+    )
     analyse()
     [tile] = ours.get("board/tiles/", patients=f"{patient.id},{theirs.patient()}")["patients"]
     assert tile["trend"] == [[minute, 61, 90], [minute + 120, 75, 75]]
@@ -70,7 +72,7 @@ def test_discharge_frees_the_devices_ends_the_alarms_and_still_takes_earlier_dat
 def test_discharge_waits_for_a_device_that_may_hold_data(ours, unsent, quiet_s):
     patient = ours.enrol()
     path = f"patients/{patient.id}/discharge/"
-    patient.phone.post("ingest/batches/", batches=ecg_batches(ago(30), [70]), unsent=unsent)
+    patient.phone.post("ingest/batches/", batches=ecg_batches(ago(30), [70]), status={"unsent": unsent})
     with ours.scope():
         Contact.objects.update(last_at=timezone.now() - timedelta(seconds=quiet_s))
     reply = ours.call("POST", path, {})

@@ -6,8 +6,6 @@ import { pause } from "../lib/silences.js";
 import { detailList, editDetails } from "./details.js";
 import { addDevice, deviceTable } from "./devices.js";
 import { endMonitoring, resumeMonitoring } from "./discharge.js";
-import { imports } from "./imports.js";
-import { readings } from "./readings.js";
 import { editRule, ruleTable } from "./rules.js";
 import { action, section } from "./section.js";
 import { showSilences } from "./silences.js";
@@ -36,8 +34,6 @@ function show(patient) {
   });
   messages(byId("messages"), patient);
   notes(byId("notes"), patient);
-  readings(byId("readings"), patient);
-  imports(byId("imports"), patient);
 }
 
 load(byId("silences"), async () => {
