@@ -45,9 +45,9 @@ def example(scene: Scene, rng: np.random.Generator) -> tuple[np.ndarray, np.ndar
     return np.concatenate(frames).astype(np.float16), scene.rates[middles].astype(np.float32)
 
 
-def examples(folder: Path) -> tuple[Tensor, Tensor, Tensor]:
+def examples(folder: Path, share: float) -> tuple[Tensor, Tensor, Tensor]:
     rng, runs = np.random.default_rng(0), read_runs(folder)
-    people = [*np.repeat(np.arange(len(runs)), SCENES_EACH), *[NOBODY] * SIMULATED]
+    people = [*np.repeat(np.arange(len(runs)), round(share * SCENES_EACH)), *[NOBODY] * round(share * SIMULATED)]
     made = [example(simulated_scene(rng) if who == NOBODY else real_scene(runs[who], rng), rng) for who in people]
     features, rates = (torch.from_numpy(np.array(column)) for column in zip(*made, strict=True))
     return features, rates, torch.tensor(people)
@@ -81,8 +81,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--folds", type=int)
+    parser.add_argument("--share", type=float, default=1.0, help="of the training scenes, for a quicker trial")
     options = parser.parse_args()
-    features, rates, people = examples(options.data / "wrist")
+    features, rates, people = examples(options.data / "wrist", options.share)
     if not options.folds:
         np.savez(tracking.MODEL, **fit(features, rates, people >= NOBODY))
         return

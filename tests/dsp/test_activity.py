@@ -10,6 +10,7 @@ from analytics.dsp import Analyser, Measurement, Signal, analyse
 from analytics.dsp.activity import counts, mets
 from analytics.dsp.activity.summaries import daily_activity, heart_rate_against_mets, resting_heart_rate
 from devices.formats import open_recording
+from tests.dsp.bodies import rows
 from tests.needs import reference
 
 LONDON = ZoneInfo("Europe/London")
@@ -19,10 +20,6 @@ def walk(seconds, rate=50, swing=0.3, unit="g", scale=1.0, upright="y", **more):
     t = np.arange(round(seconds * rate)) / rate
     bounce = 1 + swing * np.sin(2 * np.pi * 1.8 * t)
     return [Signal(f"acc_{a}", "acc", rate, scale * bounce * (a == upright), unit=unit, axis=a, **more) for a in "xyz"]
-
-
-def rows(findings, variable):
-    return [m for m in findings.measurements if m.variable == variable]
 
 
 def values(signals, variable, **methods):

@@ -13,6 +13,7 @@ from analytics.dsp.stage import State, Window
 
 STILL_G = 0.04
 BEYOND_DOUBT = 0.96
+CLEAR_QUALITY = 0.86
 LEAST_CERTAINTY, LEAST_SUPPORT = 0.85, 0.7
 AGREEMENT_BPM = 5.0
 SHORTEST_TRACKED_S = 8.0
@@ -26,11 +27,13 @@ class Rate:
     quality: float
     reason: str
     counted: bool
+    clear: bool
 
 
 def heart_rate(window: Window, waves: Waves, count: Count, state: State) -> Rate:
     """Steps make a wave as regular as a pulse, so on a moving sensor only the tracker can vouch for a count."""
-    counted = Rate(count.rate, count.view.quality, count.reason, count.view.reliable)
+    clear = count.view.quality >= CLEAR_QUALITY
+    counted = Rate(count.rate, count.view.quality, count.reason, count.view.reliable, clear)
     motion, belief = _motion(window, waves, state), state.pop("belief", None)
     if motion is None or count.reason == "no signal":
         return counted
@@ -48,7 +51,7 @@ def heart_rate(window: Window, waves: Waves, count: Count, state: State) -> Rate
         # An irregular rhythm has clean pulses and no line in the spectrum.
         return counted
     reason = "" if sure else (count.reason or "noise") if still else "motion"
-    return Rate(track.rate, track.certainty, reason, sure and agreed and count.view.reliable)
+    return Rate(track.rate, track.certainty, reason, sure and agreed and count.view.reliable, still and clear)
 
 
 def _track(waves: Waves, motion: Floats, belief: Floats | None) -> tracking.Track:

@@ -19,7 +19,11 @@ SWITCH_MARGIN = 0.03
 
 class PulseStage:
     """Leaves `window.pulse`, whose times are the steepest points of the upstrokes and whose amplitudes are their
-    slopes. The pulses have the type Q, since a pulse wave does not show where a beat began."""
+    slopes. The pulses have the type Q, since a pulse wave does not show where a beat began.
+
+    Its notes are `pulse_channel`, the name of the channel counted, and `pulse_is_clear`: most pulses are well formed
+    and not made by motion, though one may be missed or extra.
+    """
 
     def __init__(self, state: State, methods: Mapping[str, str]) -> None:
         self.state = state
@@ -40,6 +44,7 @@ class PulseStage:
         count = self._best_count(waves)
         rate = heart_rate(window, waves, count, self.state)
         window.pulse, count.view.reliable = count.view, rate.counted
+        window.notes.update(pulse_channel=names[self.state["channel"]], pulse_is_clear=rate.clear)
         findings.measurements.append(
             Measurement("hr", window.start, window.span, rate.value, not rate.reason, rate.quality, "ppg", rate.reason)
         )

@@ -1,0 +1,44 @@
+"""Breathing rate from the modulations of an ECG or a pulse wave.
+
+A small network (fitted by fitting/breathing.py on rates spread evenly from 4 to 45) turns the modulations' spectra into
+a probability for each rate. Where they disagree or are weak it is spread out, and the rate is not reliable.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from analytics.dsp.averaging import Floats
+from analytics.dsp.breathing.estimate import Estimate
+from analytics.dsp.breathing.spectra import RATES, modulation_spectra
+from analytics.dsp.convolution import Singles, convolve, load_weights
+
+MODEL = Path(__file__).with_name("breathing.npz")
+KINDS = ("ecg", "ppg")
+STRIDES = (1, 3, 9)
+LEAST_COVERED_S = 40.0
+LEAST_CERTAINTY = 0.8
+_NEAR = (np.abs(RATES[:, None] - RATES) <= 2.0).astype(float)
+
+
+def fuse(kind: str, beats: Floats, wave: Floats) -> Estimate:
+    steps = beats[1:, 0] - beats[:-1, 0]
+    if steps[steps < 3.0].sum() < LEAST_COVERED_S:
+        return Estimate(None, 0.0, "too few good beats")
+    chances = _chances(modulation_spectra(beats, wave), KINDS.index(kind), load_weights(MODEL))
+    mass = _NEAR @ chances
+    best = mass.argmax()
+    rate, certainty = float((_NEAR[best] * chances) @ RATES / mass[best]), min(float(mass[best]), 1.0)
+    return Estimate(rate, certainty, "" if certainty >= LEAST_CERTAINTY else "modulations weak or in disagreement")
+
+
+def _chances(features: Singles, kind: int, weights: dict[str, Singles]) -> Floats:
+    """Every modulation goes through the same weights, with only an offset of its own."""
+    each = features.reshape(-1, features.shape[2]) @ weights["each.weight"].T
+    each = np.maximum(each.reshape(*features.shape[:2], -1) + (weights["each.bias"] + weights["offsets"][kind]), 0)
+    hidden = np.einsum("rmf->rf", each)[None] / features.shape[1]
+    for index, stride in enumerate(STRIDES):
+        hidden = hidden + np.maximum(convolve(hidden, weights, f"middle.{index}", stride), 0)
+    scores = convolve(hidden, weights, "last").ravel().astype(float)
+    chances = np.exp(scores - scores.max())
+    return chances / chances.sum()

@@ -1,0 +1,81 @@
+"""The measures of each beat that breathing modulates: a row of its time, its interval and five sizes."""
+
+import numpy as np
+from numba import njit
+
+from analytics.dsp.averaging import Floats
+from analytics.dsp.stage import BeatView
+from devices.codecs.signal import Signal
+
+COLUMNS = 7
+LEAST_CONFIDENCE = 0.7
+_QRS_REACH_S, _SLOPE_S = 0.08, 0.008
+_PULSE_REACH_S, _CREST_S = 0.25, 0.03
+
+
+def beat_table(signal: Signal, view: BeatView) -> Floats:
+    """Early and ventricular beats are left out, with the intervals beside them: breathing did not shape those."""
+    samples = np.require(signal.samples, np.float64, ["C", "W"])
+    table = np.empty((len(view.times), COLUMNS))
+    table[:, 0], table[:, 1] = view.times, view.intervals
+    usual = view.confidence >= LEAST_CONFIDENCE
+    if "V" in view.types or "S" in view.types:
+        usual &= [kind not in "VS" for kind in view.types]
+    measure = _measure_complexes if signal.kind == "ecg" else _measure_pulses
+    return measure(samples, float(signal.start), float(signal.rate_hz), table, usual)
+
+
+@njit(cache=True, nogil=True)
+def _usual_rows(table: Floats, usual: np.ndarray) -> Floats:
+    for i in range(1, len(table)):
+        if not usual[i - 1]:
+            table[i, 1] = np.nan
+    return table[usual]
+
+
+@njit(cache=True, nogil=True)
+def _measure_complexes(samples: Floats, start: float, rate: float, table: Floats, usual: np.ndarray) -> Floats:
+    """Level, area, size, steepness and lean. All are tapered sums, which do not depend on where the samples fall."""
+    reach, lag = _QRS_REACH_S * rate, max(int(_SLOPE_S * rate + 0.5), 1)
+    for row in table:
+        at = (row[0] - start) * rate
+        row[2:] = np.nan
+        if not 1.5 * reach <= at < len(samples) - 1.5 * reach - 1:
+            continue
+        level = weight = 0.0
+        for i in range(int(at - 1.5 * reach) + 1, int(at + 1.5 * reach) + 1):
+            taper = max(1 - abs(abs(i - at) / reach - 1) * 2, 0.0)
+            level, weight = level + taper * samples[i], weight + taper
+        level /= weight + 1e-12
+        area = size = steepness = lean = 0.0
+        for i in range(max(int(at - reach) + 1, lag), min(int(at + reach) + 1, len(samples) - lag)):
+            place = (i - at) / reach
+            taper, height = (1 - place**2) ** 2 / reach, samples[i] - level
+            area, size, lean = area + taper * height, size + taper * height**2, lean + taper * place * height
+            steepness += taper * (samples[i + lag] - samples[i - lag]) ** 2
+        row[2], row[3], row[4], row[5], row[6] = level, area, np.sqrt(size), np.sqrt(steepness), lean
+    return _usual_rows(table, usual)
+
+
+@njit(cache=True, nogil=True)
+def _mean_around(samples: Floats, at: float, reach: float) -> float:
+    if not reach <= at < len(samples) - reach - 1:
+        return np.nan
+    total = weight = 0.0
+    for i in range(int(at - reach) + 1, int(at + reach) + 1):
+        taper = 1 - abs(i - at) / reach
+        total, weight = total + taper * samples[i], weight + taper
+    return total / weight
+
+
+@njit(cache=True, nogil=True)
+def _measure_pulses(samples: Floats, start: float, rate: float, table: Floats, usual: np.ndarray) -> Floats:
+    """Foot, crest, height, steepness and early fall, at fixed times from the steepest point of the upstroke."""
+    reach = max(2 * _CREST_S * rate, 1.5)
+    for row in table:
+        at = (row[0] - start) * rate
+        foot, crest = _mean_around(samples, at - 0.1 * rate, reach), _mean_around(samples, at + 0.12 * rate, reach)
+        rise = _mean_around(samples, at + _CREST_S * rate, reach) - _mean_around(samples, at - _CREST_S * rate, reach)
+        fall = crest - _mean_around(samples, at + _PULSE_REACH_S * rate, reach)
+        row[2], row[3], row[4], row[5], row[6] = foot, crest, crest - foot, rise, fall
+    return _usual_rows(table, usual)
