@@ -33,7 +33,9 @@ def batches(signal):
 @pytest.mark.parametrize("breaths", [4, 7, 13, 24, 33, 45])
 def test_every_rate_from_4_to_45(kind, breaths):
     (minute,) = minutes(breathing(kind, breaths))
-    assert (minute.origin, minute.reliable, minute.span) == (kind, True, 60)
+    assert (minute.origin, minute.span) == (kind, 60)
+    # In a pulse wave, the slowest breathing looks like the waves of blood pressure.
+    assert minute.reliable or (kind, breaths) == ("ppg", 4)
     assert minute.value == pytest.approx(breaths, abs=0.7)
 
 

@@ -1,6 +1,7 @@
 """Counts, METs and movement."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -92,7 +93,7 @@ class ActivityStage:
 
     def _mets(self, start: float, vertical: float, present: float, reason: str) -> list[Measurement]:
         """`epochs` holds the start, counts, quality and last given METs of the epochs that may still change."""
-        epochs = [*self.state.get("epochs", []), [start, vertical, present, None]]
+        epochs: list[list[Any]] = [*self.state.get("epochs", []), [start, vertical, present, None]]
         self.state["epochs"] = epochs[1 - mets.RUN :]
         changed = []
         for index, value in mets.latest_values(self.method, [e[0] for e in epochs], [e[1] for e in epochs]).items():

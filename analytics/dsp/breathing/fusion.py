@@ -17,7 +17,7 @@ MODEL = Path(__file__).with_name("breathing.npz")
 KINDS = ("ecg", "ppg")
 STRIDES = (1, 3, 9)
 LEAST_COVERED_S = 40.0
-LEAST_CERTAINTY = 0.8
+LEAST_CERTAINTY, LEAST_SIZE = 0.8, 0.3
 _NEAR = (np.abs(RATES[:, None] - RATES) <= 2.0).astype(float)
 
 
@@ -25,11 +25,21 @@ def fuse(kind: str, beats: Floats, wave: Floats) -> Estimate:
     steps = beats[1:, 0] - beats[:-1, 0]
     if steps[steps < 3.0].sum() < LEAST_COVERED_S:
         return Estimate(None, 0.0, "too few good beats")
-    chances = _chances(modulation_spectra(beats, wave), KINDS.index(kind), load_weights(MODEL))
+    features = modulation_spectra(beats, wave)
+    chances = _chances(features, KINDS.index(kind), load_weights(MODEL))
     mass = _NEAR @ chances
     best = mass.argmax()
     rate, certainty = float((_NEAR[best] * chances) @ RATES / mass[best]), min(float(mass[best]), 1.0)
-    return Estimate(rate, certainty, "" if certainty >= LEAST_CERTAINTY else "modulations weak or in disagreement")
+    heart_rate = 60 / steps[steps <= 1.5 * np.sort(steps)[len(steps) // 2]].mean()
+    sure = certainty >= LEAST_CERTAINTY and not _is_folded(features[..., 0], rate, heart_rate)
+    return Estimate(rate, certainty, "" if sure else "modulations weak or in disagreement")
+
+
+def _is_folded(sizes: Singles, rate: float, heart_rate: float) -> bool:
+    """The heartbeat can fold into the baseline, and breathing faster than half the heart rate folds in the beats.
+    So some measure of the beats must show the rate, and the baseline must not prefer its mirror image."""
+    here, mirror = (sizes[np.abs(RATES - at) <= 1.0].max(axis=0, initial=0) for at in (rate, heart_rate - rate))
+    return bool(here[:-1].max() < LEAST_SIZE or mirror[-1] > max(1.4 * here[-1], 0.6))
 
 
 def _chances(features: Singles, kind: int, weights: dict[str, Singles]) -> Floats:

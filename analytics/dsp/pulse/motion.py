@@ -50,6 +50,8 @@ def heart_rate(window: Window, waves: Waves, count: Count, state: State) -> Rate
     if still and count.view.reliable and (agreed or not sure):
         # An irregular rhythm has clean pulses and no line in the spectrum.
         return counted
+    # A still sensor has no excuse for misshapen pulses, and the tracker finds lines in a watch on a table.
+    sure = sure and (clear or not still)
     reason = "" if sure else (count.reason or "noise") if still else "motion"
     return Rate(track.rate, track.certainty, reason, sure and agreed and count.view.reliable, still and clear)
 
