@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -150,3 +152,33 @@ def test_two_runs_are_two_episodes():
     drawn = vt(beats=8, after=15.3)
     drawn.samples = np.tile(drawn.samples, 2)
     assert len(episodes(drawn, "vt")) == 2
+
+
+def test_clipped_fibrillation_is_not_taken_for_a_fault_of_the_lead():
+    drawn = vf(size=2.5)
+    drawn.samples = drawn.samples.clip(-1.2, 1.2)
+    assert sum(e.end - e.start for e in episodes(drawn) if e.kind in ("vt", "vf")) > 17
+
+
+def test_a_pulse_artefact_does_not_hide_fibrillation():
+    drawn = vf(30)
+    jerks = drawn.start + np.cumsum(np.random.default_rng(0).uniform(0.3, 1.4, 30))
+    assert episodes(drawn, "vf", pulses=np.append(drawn.beats, jerks))
+
+
+def test_fibrillation_that_dies_away_becomes_a_pause():
+    drawn = vf(60)
+    silent = drawn.times > 45
+    drawn.samples[silent] = np.resize(hiss(60), silent.sum())
+    found = episodes(drawn)
+    assert [e.kind for e in found] == ["vf", "pause"]
+    assert found[1].start == pytest.approx(45, abs=1.5)
+
+
+@pytest.mark.parametrize("kind", RHYTHMS)
+def test_wall_clock_times_and_jitter_between_batches_change_nothing(kind):
+    drawn, epoch = RHYTHMS[kind](), 1.8e9
+    batches = [[replace(p[0], start=p[0].start + epoch + 0.08 * (i % 3))] for i, p in enumerate(pieces(drawn))]
+    (moved,) = [e for e in stream(batches, reload=True).episodes if e.kind == kind]
+    (plain,) = episodes(drawn, kind)
+    assert (moved.start - epoch, moved.end - epoch) == pytest.approx((plain.start, plain.end), abs=0.3)

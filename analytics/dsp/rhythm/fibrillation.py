@@ -10,12 +10,11 @@ from analytics.dsp.rhythm.scene import Scene
 from analytics.dsp.rhythm.tracks import Track
 from analytics.dsp.stage import BeatView, State
 
-ATRIAL_WEIGHT = 0.75
 STRONGEST = 4.0
 """The most log odds that one beat may bring, for each of its seconds."""
 BEGINS, ENDS = 20.0, 50.0
 """Log odds × seconds."""
-CONFIDENT = 0.8
+CONFIDENT = 0.7
 STEADY = 0.04
 """A rhythm is not fibrillation if two in three of its intervals differ from the last by a smaller share."""
 REGULAR = -3.0
@@ -53,7 +52,7 @@ def follow(scene: Scene, af: Track, state: State) -> None:
         return
     evidence = irregularity.log_odds(np.array(all_intervals)).tolist()
     if max(evidence) > REGULAR:
-        waves = ATRIAL_WEIGHT * atrial.log_odds(atrial.profile(scene.notes, times, intervals))
+        waves = atrial.log_odds(atrial.profile(scene.notes, times, intervals))
         evidence = [odds + waves for odds in evidence]
     if not at_rest or max(evidence) > 0:
         _add_up(af, state, [min(max(odds, -STRONGEST), STRONGEST) for odds in evidence], all_times, all_intervals)
@@ -67,6 +66,9 @@ def _is_steady(intervals: list[float]) -> bool:
 def _add_up(af: Track, state: State, evidence: list[float], times: list[float], intervals: list[float]) -> None:
     """Each run of intervals speaks for its middle one, and the first run of a signal also for those before it."""
     total = state.get("sum", 0.0)
+    if af.is_open and not total and min(evidence) > 0:
+        af.extend(af.start, times[-1], intervals[RUN // 2 : RUN // 2 + len(evidence)])
+        return
     for first, odds in enumerate(evidence):
         middle = first + RUN // 2
         covered = slice(middle if first or "sum" in state else 0, middle + 1)

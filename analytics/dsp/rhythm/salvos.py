@@ -13,6 +13,7 @@ WIDE_S = 0.09
 CONFIDENT, NOISY = 0.75, 0.15
 QUICKER = 0.9
 """A run's mean interval over that before it. A change of posture alters the beats but not their pace."""
+DOUBLED = 1.7
 NOISE_CELL = 4
 """Samples for each value of `EcgNotes.noise`."""
 
@@ -20,7 +21,8 @@ NOISE_CELL = 4
 def find(ecg: BeatView, notes: EcgNotes, state: State) -> list[tuple[float, float]]:
     """The first and last beat of each five that end in this window.
 
-    State: the `pace` of the usual beats, and the time, interval and wideness of the `strange` ones since the last.
+    State: the `pace` of the usual beats, and for each `strange` one since the last of them its time, interval and
+    confidence, and whether it looks ventricular.
     """
     strange, pace, found = state.get("strange", []), state.get("pace"), []
     columns = (ecg.times, ecg.intervals, ecg.confidence, ecg.amplitudes, notes.likeness, notes.widths)
@@ -31,23 +33,27 @@ def find(ecg: BeatView, notes: EcgNotes, state: State) -> list[tuple[float, floa
             strange = []
             if interval < 2:
                 pace = interval if pace is None else pace + 0.25 * (interval - pace)
-        elif confidence < CONFIDENT or _noise_between(notes, time - 0.2, time + 0.2) > NOISY:
-            strange = []
         else:
-            strange = [*strange[1 - BEATS :], [time, interval, kind == "V" or width > WIDE_S or likeness < 0]]
-            if len(strange) == BEATS and pace and _is_run(strange, pace):
+            strange = [
+                *strange[1 - BEATS :],
+                [time, interval, confidence, kind == "V" or width > WIDE_S or likeness < 0],
+            ]
+            if len(strange) == BEATS and pace and _is_run(strange, pace, notes):
                 found.append((strange[0][0], time))
     state.update(strange=strange, pace=pace)
     return found
 
 
-def _is_run(strange: list[list[float]], pace: float) -> bool:
-    _, intervals, wide = zip(*strange, strict=True)
-    mean = sum(intervals[1:]) / (BEATS - 1)
-    return mean < SLOWEST_S and mean < QUICKER * pace and sum(wide) >= BEATS - 1
+def _is_run(strange: list[list[float]], pace: float, notes: EcgNotes) -> bool:
+    times, intervals, confidences, ventricular = zip(*strange, strict=True)
+    total, longest = sum(intervals[1:]), max(intervals[1:])
+    # An interval of about twice the others hides a beat.
+    hidden = all(ventricular) and longest > DOUBLED * (total - longest) / (BEATS - 2)
+    quick = total / (BEATS - 1 + hidden) < min(SLOWEST_S, QUICKER * pace)
+    convincing = sum(ventricular) >= BEATS - 1 and sum(confidences) >= CONFIDENT * BEATS
+    return quick and convincing and all(_noise_around(notes, time) <= NOISY for time in times)
 
 
-def _noise_between(notes: EcgNotes, start: float, end: float) -> float:
-    """Over the height of a beat."""
-    first, last = (max(int((time - notes.start) * notes.rate_hz) // NOISE_CELL, 0) for time in (start, end))
+def _noise_around(notes: EcgNotes, time: float) -> float:
+    first, last = (max(int((time + lag - notes.start) * notes.rate_hz) // NOISE_CELL, 0) for lag in (-0.2, 0.2))
     return float(notes.noise[min(first, len(notes.noise) - 1) : last + 1].mean())
