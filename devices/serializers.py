@@ -67,6 +67,9 @@ class OwnSettingsSerializer(SettingsSerializer):
 class InstructionsSerializer(SettingsSerializer):
     version = serializers.CharField(help_text="The upload answer's `settings_version`.")
     recording = serializers.BooleanField(help_text="Whether the device is assigned to a patient now.")
+    assignment = serializers.UUIDField(
+        allow_null=True, help_text="When it changes, so may the wearer: forget messages."
+    )
     continuous_until = Moment(allow_null=True, help_text="Set while a reading that broke a rule suspends the strategy.")
 
 

@@ -58,24 +58,30 @@ def planned_pause_until(device_id: UUID) -> datetime | None:
     return pausing.values_list("paused_until", flat=True).first()
 
 
+def present_assignment(device_id: UUID) -> Assignment | None:
+    return Assignment.objects.filter(worn_at(timezone.now()), device_id=device_id, patient__erased_at=None).first()
+
+
 def wearer_of(device_id: UUID) -> UUID | None:
-    worn = Assignment.objects.filter(worn_at(timezone.now()), device_id=device_id, patient__erased_at=None)
-    return worn.values_list("patient_id", flat=True).first()
+    worn = present_assignment(device_id)
+    return worn.patient_id if worn else None
 
 
 def instructions(device: Device) -> Settings:
     """All that a device needs to know. `sensors` gains the patient's other devices, which a phone may relay."""
-    now, patient_id = timezone.now(), wearer_of(device.pk)
-    notice = Notice.objects.filter(patient_id=patient_id).first() or Notice()
+    now, worn = timezone.now(), present_assignment(device.pk)
+    patients = [worn.patient_id] if worn else []
+    notice = Notice.objects.filter(patient_id__in=patients).first() or Notice()
     settings = in_force(chosen_for(device), notice.continuous_until, now)
-    others = unended().filter(patient_id=patient_id).exclude(device=device).select_related("device__type")
+    others = unended().filter(patient_id__in=patients).exclude(device=device).select_related("device__type")
     sensors = {a.device.hardware_id: _as_sensor(a.device) for a in others.order_by("start", "pk")}
     for listed in settings["sensors"]:
         sensors[listed["address"]] = sensors.get(listed["address"], _UNREGISTERED) | listed
     return settings | {
         "sensors": list(sensors.values()),
         "version": version(settings, notice.sensors_changed_at),
-        "recording": patient_id is not None,
+        "recording": worn is not None,
+        "assignment": worn.pk if worn else None,
         "continuous_until": notice.continuous_until if settings != chosen_for(device) else None,
     }
 
