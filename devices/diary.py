@@ -1,5 +1,13 @@
 from uuid import UUID
 
+from accounts.times import moment
+from devices.models import LONGEST_SLEEP, DeviceEvent, EventKind
+
 
 def sleep_spans(patient_id: UUID, start: float, end: float) -> list[tuple[float, float]]:
-    return []
+    """The sleeps in the patient's diary that overlap a period, oldest first."""
+    sleeps = DeviceEvent.objects.filter(
+        patient_id=patient_id, kind=EventKind.SLEEP, time__range=(moment(start) - LONGEST_SLEEP, moment(end))
+    )
+    spans = sleeps.filter(end__gt=moment(start)).order_by("time").values_list("time", "end")
+    return [(asleep.timestamp(), awake.timestamp()) for asleep, awake in spans if awake]

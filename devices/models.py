@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from uuid import uuid4
 
 from django.core.validators import RegexValidator
@@ -117,6 +117,9 @@ class Assignment(TenantModel):
 def worn_at(time: datetime) -> models.Q:
     """The assignments that cover a time."""
     return models.Q(start__lte=time) & (models.Q(end=None) | models.Q(end__gt=time))
+
+
+LONGEST_SLEEP = timedelta(hours=24)
 
 
 class EventKind(models.TextChoices):

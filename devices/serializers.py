@@ -8,12 +8,11 @@ from rest_framework import serializers
 from accounts.api.fields import Moment, Number
 from devices.codecs.duty_cycle import STRATEGIES
 from devices.codecs.signal import KINDS
-from devices.models import EventKind, Symptom
+from devices.models import LONGEST_SLEEP, EventKind, Symptom
 from devices.recordings.wire import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from devices.settings import CONTINUOUS
 
 BATTERY_STRATEGIES = [CONTINUOUS, *STRATEGIES]
-LONGEST_SLEEP = timedelta(hours=24)
 
 
 class WantedVariableSerializer(serializers.Serializer):

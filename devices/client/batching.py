@@ -1,6 +1,7 @@
 """Gathers the small packets of a sensor into batches of 10 s."""
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -40,7 +41,7 @@ class Batcher:
         self._origin = origin = packet.start if self._origin is None else self._origin
         slots = np.maximum((packet.start - origin + packet.offsets() + 1e-4) // BATCH_S, min(self._open, default=-1))
         edges = [0, *(np.flatnonzero(np.diff(slots)) + 1).tolist(), len(slots)]
-        for first, last in zip(edges, edges[1:], strict=False):
+        for first, last in pairwise(edges):
             batch = self._open.setdefault(int(slots[first]), _Open())
             batch.packets.setdefault(key, []).append(packet.part(first, last))
             batch.reliable &= reliable

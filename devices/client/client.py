@@ -84,7 +84,7 @@ class Client:
     ) -> str | None:  # fmt: skip
         """Spools one batch and gives its id, or None if the settings ask for none of it.
 
-        A channel with no `start` has the batch's. `reliable` is the app's verdict on the signal, for the battery strategy.
+        A channel with no `start` has the batch's. `reliable`, the app's verdict, drives the battery strategy.
         """
         with self._adding:
             channels = [] if self._policy.rests_at(start) else channels

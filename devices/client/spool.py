@@ -16,7 +16,8 @@ CREATE TABLE IF NOT EXISTS outbox (
     number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT UNIQUE, kind TEXT, time REAL, added REAL,
     shift REAL DEFAULT 0, not_before REAL DEFAULT 0, code TEXT, error TEXT, body BLOB);
 CREATE INDEX IF NOT EXISTS unsent ON outbox (kind, time, not_before) WHERE code IS NULL;
-CREATE TABLE IF NOT EXISTS inbox (id TEXT PRIMARY KEY, text TEXT, created_at TEXT, read INTEGER DEFAULT 0, owed INTEGER);
+CREATE TABLE IF NOT EXISTS inbox (
+    id TEXT PRIMARY KEY, text TEXT, created_at TEXT, read INTEGER DEFAULT 0, owed INTEGER);
 """
 
 
