@@ -1,6 +1,6 @@
 """Peak memory of `wardless analyse` on 24 hours of ECG, made by repeating a record.
 
-python benchmarks/analysis_memory.py RECORD (a WFDB record, such as mitdb/106; Linux)
+python -m benchmarks.analysis_memory RECORD (a WFDB record, such as mitdb/106; Linux)
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """CPU time for a 10 s, 250 Hz ECG window: the whole default analysis beside NeuroKit2's clean, peaks and quality.
 
-python benchmarks/analysis_speed.py RECORD (a WFDB record, such as mitdb/106; needs the `benchmark` extra)
+python -m benchmarks.analysis_speed RECORD (a WFDB record, such as mitdb/106; needs the `benchmark` extra)
 """
 
 import argparse
@@ -18,7 +18,7 @@ from analytics.dsp import Analyser, Signal
 
 RATE_HZ = 250
 EPOCH = 1.8e9
-ROUNDS = 5
+ROUNDS = 3
 
 
 def wardless(windows: np.ndarray) -> None:

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from analytics.dsp.ecg.candidates import HEIGHT
 from analytics.dsp.ecg.cleaning import RATE_HZ
@@ -16,6 +17,8 @@ from analytics.dsp.results import Beats
 
 LONG_GAP = 2.5 * RATE_HZ
 T_WAVE, P_WAVE = 0.7 * RATE_HZ, 0.3 * RATE_HZ
+WANDER = 41
+"""Samples in a third of a second."""
 
 
 @dataclass(slots=True)
@@ -43,7 +46,7 @@ def gather(run: Run, contact: Contact, stretch: Stretch, found: Found, beats: Be
     # The interval that crosses into the window counts unless it began in doubt.
     crossing = run.reliable or (first > 0 and beats.trusted[first - 1 : first + 1].all())
     intervals = [interval for interval in beats.intervals[first if crossing else first + 1 :].tolist() if interval > 0]
-    doubt = len(at) - sum(found.confidence[first:].tolist()) + sum(found.doubt[first:].tolist())
+    doubt: float = len(at) - sum(found.confidence[first:].tolist()) + sum(found.doubt[first:].tolist())
     # A beat that the window's end cuts through is hard to call, and matters little to the rate.
     doubt -= found.doubt[-1] / 2 + (1 - found.confidence[-1]) / 2 * (at[-1] > stretch.closing - EDGE) if at else 0.0
     noise = found.noise[min(int(stretch.opening) // CELL, len(found.noise) - 1) :]
@@ -68,4 +71,7 @@ def _swing(stretch: Stretch, found: Found, at: list[float]) -> float:
     if not gaps:
         return math.nan
     height = stretch.height or float(found.table[:, HEIGHT].max(initial=1e-30))
-    return max(float(np.ptp(stretch.signal[int(a + T_WAVE) : int(b - P_WAVE)])) for a, b in gaps) / (height + 1e-30)
+    parts = [stretch.signal[int(a + T_WAVE) : int(b - P_WAVE)] for a, b in gaps]
+    # A wandering baseline hides less than a swing as quick as a beat.
+    swings = [max(np.ptp(part - uniform_filter1d(part, WANDER)), np.ptp(part) / 2.5) for part in parts]
+    return float(max(swings)) / (height + 1e-30)

@@ -31,7 +31,7 @@ def size_of(signal: np.ndarray) -> float:
         high, low = np.float32(0), np.float32(0)
         for value in signal[block * len(signal) // count : (block + 1) * len(signal) // count]:
             high, low = max(high, value), min(low, value)
-        lean += (high + low) / (high - low + 1e-30)
+        lean += (high + low) / (high - low + 1e-30)  # type: ignore[assignment]
         slot = block
         while slot and peaks[slot - 1] > high - low:
             peaks[slot] = peaks[slot - 1]

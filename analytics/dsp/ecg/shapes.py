@@ -40,7 +40,7 @@ def dot(a: np.ndarray, b: np.ndarray) -> float:
     total = np.float32(0)
     for i in range(len(a)):
         total += a[i] * b[i]
-    return total
+    return total  # type: ignore[return-value]
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
