@@ -18,7 +18,7 @@ from accounts.api.idempotency import idempotent
 from accounts.api.views import Creates, Reads, StaffViewSet, Updates
 from devices import tokens
 from devices.fleet import register_device, visible_devices
-from devices.models import Assignment, Device, DeviceType, Variable, worn_at
+from devices.models import FILE_TYPE, Assignment, Device, DeviceType, Variable, worn_at
 
 ENROL_PATH = "/api/v1/ingest/enrol/"
 
@@ -45,7 +45,7 @@ class DeviceTypeSerializer(NamedOnce):
 
 
 class DeviceTypeViewSet(Reads, Creates, Updates, StaffViewSet):
-    queryset = DeviceType.objects.all()
+    queryset = DeviceType.objects.exclude(slug=FILE_TYPE)
     serializer_class = DeviceTypeSerializer
     write_right, ordering = Right.ADMINISTER, "slug"
 

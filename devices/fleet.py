@@ -14,7 +14,7 @@ from accounts.patients.access import visible_patients
 from accounts.patients.models import Patient
 from devices.events import reattribute_events
 from devices.exclusive import ONE_DEVICE, ONE_PATIENT
-from devices.models import Assignment, Device, DeviceType
+from devices.models import FILE_TYPE, Assignment, Device, DeviceType
 from devices.notices import sensors_changed
 from devices.recordings.attribution import release_held
 
@@ -22,7 +22,8 @@ from devices.recordings.attribution import release_held
 def visible_devices(caller: Caller) -> QuerySet[Device]:
     """All but those given to a patient whom the caller may not see: a device's token opens that patient's messages."""
     unended = Assignment.objects.filter(Q(end=None) | Q(end__gt=timezone.now()), patient__erased_at=None)
-    return Device.objects.exclude(pk__in=unended.exclude(patient__in=visible_patients(caller)).values("device_id"))
+    devices = Device.objects.exclude(type__slug=FILE_TYPE)
+    return devices.exclude(pk__in=unended.exclude(patient__in=visible_patients(caller)).values("device_id"))
 
 
 @transaction.atomic

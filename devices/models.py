@@ -10,6 +10,9 @@ from accounts.crypto import unseal
 from accounts.patients.models import Patient
 from accounts.tenancy import BulkTenantModel, TenantModel
 
+FILE_TYPE = "file"
+"""The type of the stand-in devices under which imported files are stored. Nobody wears them."""
+
 
 class DeviceType(TenantModel):
     id = models.UUIDField(primary_key=True, default=uuid4, editable=False)

@@ -13,6 +13,7 @@ INSTALLED_APPS = [
     "monitoring",
     "monitoring.alarms",
     "monitoring.notifications",
+    "monitoring.imports",
     "monitoring.live",
     "monitoring.console",
     "django.contrib.auth",

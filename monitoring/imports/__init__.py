@@ -1,0 +1,1 @@
+"""Recordings that reach a patient's record as files."""
