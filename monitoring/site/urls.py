@@ -19,7 +19,11 @@ _modules = [import_module(f"{app}.urls") for app in _own_apps if find_spec(f"{ap
 urlpatterns = [
     path("api/v1/", include([route for module in _modules for route in getattr(module, "api", [])])),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api-docs"),
+    path(
+        "api/docs/",
+        SpectacularSwaggerSplitView.as_view(url_name="schema", template_name="accounts/api_docs.html"),
+        name="api-docs",
+    ),
     *(route for module in _modules for route in getattr(module, "pages", [])),
 ]
 
