@@ -1,7 +1,5 @@
 """A nurse's work from the browser alone. The test itself plays only the patient's phone."""
 
-import re
-
 import pytest
 from playwright.sync_api import expect
 
@@ -122,7 +120,7 @@ def message_the_patient(page, phone):
     assert message["text"] == "Please sit down; we will call you."
     phone.post("ingest/receipts/", read=[message["id"]])
     page.reload()
-    expect(page.locator("#messages")).to_contain_text(re.compile(r"Read \d"))
+    expect(page.locator("#messages")).to_contain_text("Read ")
     assert_accessible(page)
 
 

@@ -6,6 +6,9 @@ import { pause } from "../lib/silences.js";
 import { detailList, editDetails } from "./details.js";
 import { addDevice, deviceTable } from "./devices.js";
 import { endMonitoring, resumeMonitoring } from "./discharge.js";
+import { imports } from "./imports.js";
+import { limitTable } from "./limits.js";
+import { readings } from "./readings.js";
 import { editRule, ruleTable } from "./rules.js";
 import { action, section } from "./section.js";
 import { showSilences } from "./silences.js";
@@ -27,6 +30,7 @@ function show(patient) {
     actions: (refresh) => action(_("Add a rule"), () => editRule(patient.id), refresh, ""),
     build: (refresh) => ruleTable(patient.id, refresh),
   });
+  section(byId("limits"), { title: _("Technical alarms"), build: (refresh) => limitTable(patient.id, refresh) });
   section(byId("details"), {
     title: _("Details"),
     actions: () => button(_("Edit details"), () => editDetails(patient), "small"),
@@ -34,6 +38,8 @@ function show(patient) {
   });
   messages(byId("messages"), patient);
   notes(byId("notes"), patient);
+  readings(byId("readings"), patient);
+  imports(byId("imports"), patient);
 }
 
 load(byId("silences"), async () => {

@@ -1,0 +1,27 @@
+// When one patient's technical alarms are raised.
+import { PRIORITIES, priorityTag } from "../lib/alarms.js";
+import { get, post } from "../lib/api.js";
+import { el, table } from "../lib/dom.js";
+import { ask, checkbox, field, numberInput, select } from "../lib/forms.js";
+import { _ } from "../lib/i18n.js";
+import { duration } from "../lib/time.js";
+import { action } from "./section.js";
+
+function change(patient, { cause, title, enabled, after_s, priority }) {
+  const fields = el("div.fields",
+    checkbox(_("Raise this alarm"), "enabled", { checked: enabled }),
+    field(_("After (minutes)"), numberInput("after_s", after_s / 60, { min: 0, required: true })),
+    field(_("Priority"), select("priority", Object.entries(PRIORITIES), priority)));
+  const save = (values) => post("technical-limits/", { ...values, patient, cause, after_s: Math.round(values.after_s * 60) });
+  return ask(_("“%(title)s” for this patient", { title }), fields, _("Save"), save);
+}
+
+export async function limitTable(patient, refresh) {
+  const { limits } = await get("technical-limits/in-force/", { patient });
+  return table([
+    [_("Priority"), (limit) => (limit.enabled ? priorityTag(limit.priority) : el("span.tag", _("Off")))],
+    [_("Cause"), (limit) => (limit.enabled ? limit.title : el("s", limit.title))],
+    [_("After"), (limit) => (limit.after_s ? duration(limit.after_s) : _("At once"))],
+    [_("Actions"), (limit) => action(_("Change"), () => change(patient, limit), refresh), "actions"],
+  ], limits);
+}

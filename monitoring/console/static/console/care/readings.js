@@ -1,0 +1,45 @@
+// Single readings such as weight and blood pressure: entering one, and striking out a wrong one.
+import { all, get, post } from "../lib/api.js";
+import { button, el, table } from "../lib/dom.js";
+import { ask, field, numberInput, select, timeField } from "../lib/forms.js";
+import { _, number } from "../lib/i18n.js";
+import { dateTime } from "../lib/time.js";
+import { variableChoices } from "./rule_form.js";
+import { action, section } from "./section.js";
+
+const FIRST_PAGE = 6;
+const ORIGINS = { staff: _("Entered by staff"), device: _("From a device") };
+
+async function enter(path) {
+  const fields = el("div.fields",
+    field(_("Variable"), select("variable", variableChoices(await all("variables/")), "weight")),
+    field(_("Value"), numberInput("value", null, { required: true })),
+    timeField(_("Measured at"), "time", null, { hint: _("Empty for now.") }));
+  await ask(_("Enter a reading"), fields, _("Save"), ({ time, ...reading }, options) => post(path, { ...reading, time: time ?? undefined }, options));
+}
+
+function strikeOut(path, { variable, time }, text) {
+  const explanation = el("p", _("It stays in the record, crossed out. An alarm that rested on it is overturned."));
+  return ask(_("Strike out %(text)s", { text }), explanation, _("Strike out"), () => post(`${path}strike-out/`, { variable, time }));
+}
+
+export function readings(node, patient) {
+  const path = `patients/${patient.id}/readings/`;
+  let limit = FIRST_PAGE;
+  const build = async (refresh) => {
+    const [{ results, next }, variables] = await Promise.all([get(path, { limit }), all("variables/")]);
+    if (!results.length) return el("p.muted", _("No readings yet. Enter a weight or a blood pressure that the patient reports."));
+    const variable = (reading) => variables.find(({ name }) => name === reading.variable) ?? { label: reading.variable, unit: "" };
+    const amount = (reading) => (reading.value === null ? "?" : `${number(reading.value, 1)} ${variable(reading).unit}`);
+    const doubt = (reading) => (reading.reason === "struck out" ? _("Struck out") : _("Unreliable"));
+    return [
+      table([
+        [_("Reading"), (reading) => [variable(reading).label, el("small", `${dateTime(reading.time)} · ${ORIGINS[reading.origin] ?? reading.origin}`)]],
+        [_("Value"), (reading) => (reading.reliable ? el("b", amount(reading)) : [el("s", amount(reading)), el("small", doubt(reading))]), "number"],
+        [_("Actions"), (reading) => reading.reliable && action(_("Strike out"), () => strikeOut(path, reading, amount(reading)), refresh), "actions"],
+      ], results),
+      next && button(_("Show older"), () => ((limit *= 4), refresh()), "small.quiet"),
+    ];
+  };
+  section(node, { title: _("Readings"), actions: (refresh) => action(_("Enter a reading"), () => enter(path), refresh, ""), build });
+}
