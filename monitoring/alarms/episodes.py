@@ -48,6 +48,7 @@ def follow_episodes(rule: Rule, news: News, saved: list | None) -> tuple[list | 
         state.maybe_late = False
         if (alarm := active_alarm(rule, news.patient)) and alarm.late:
             events += lifecycle.make_live(alarm)
+    news.broke_a_rule |= any(not is_late(e.end.timestamp(), timezone.now()) for e in reports)
     return list(astuple(state)) if state else None, events
 
 

@@ -1,14 +1,15 @@
 """Applies the rules to what has changed. While no alarm turns, a round costs two reads and one write."""
 
-from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
 import orjson
+from django.utils import timezone
 
 from accounts import bulk
 from accounts.patients.models import Patient
 from analytics.changes import Changes
+from devices.notices import CONTINUOUS_FOR, stay_continuous
 from monitoring.alarms import lifecycle
 from monitoring.alarms.contact import Signal
 from monitoring.alarms.episodes import follow_episodes
@@ -20,6 +21,8 @@ from monitoring.alarms.thresholds import News, follow_values, load
 from monitoring.live.events import Event
 
 ACTIVITY_KEPT = 4
+ROUSE_EVERY_S = CONTINUOUS_FOR.total_seconds() / 3
+"""A value that breaks a rule stops sensors from resting. While more do, that is renewed this often."""
 _COLUMNS = ("patient_id", "conditions", "unreliable_since", "lead_off_since", "due")
 _PATIENTS = Patient.objects.values_list("pk", "permanent_af", "alarm_progress__conditions")
 
@@ -34,7 +37,7 @@ def apply_rules(news: dict[UUID, News]) -> list[Event]:
         return []
     rules = rules_of({patient: item.organisation for patient, item in news.items()})
     events: list[Event] = []
-    rows = []
+    rows, roused, now = [], {}, timezone.now().timestamp()
     for patient, permanent_af, saved in _PATIENTS.filter(pk__in=list(news)):
         item, state = news[patient], orjson.loads(saved or "{}")
         signal = Signal(*state.get("signal", ()))
@@ -43,19 +46,24 @@ def apply_rules(news: dict[UUID, News]) -> list[Event]:
             [*((t, mets) for t, mets in state.get("activity", ())), *activity_of(item.current.get("mets", ()))]
         )
         conditions, due = _follow_all(rules[patient], item, state.get("rules", {}), permanent_af, events)
+        if item.broke_a_rule and now - state.get("roused", 0) > ROUSE_EVERY_S:
+            state["roused"], roused[patient] = now, item.organisation
         times = [signal.unreliable_since, signal.lead_off_since, signal.lead_off_last, signal.ecg_last]
-        text = orjson.dumps({"rules": conditions, "signal": times, "activity": item.activity[-ACTIVITY_KEPT:]}).decode()
+        state |= {"rules": conditions, "signal": times, "activity": item.activity[-ACTIVITY_KEPT:]}
+        text = orjson.dumps(state).decode()
         if text != saved or not item.values:
             rows.append((item.organisation, patient, text, *times[:2], due))
     bulk.insert(Progress, _COLUMNS, rows, replace=True)
+    stay_continuous(roused)
     return events
 
 
 def _follow_all(
-    rules: Iterable[Rule], news: News, before: dict[str, Any], permanent_af: bool, events: list[Event]
+    rules: list[Rule], news: News, before: dict[str, Any], permanent_af: bool, events: list[Event]
 ) -> tuple[dict[str, Any], float | None]:
     """Gives each rule's new state, and when a timer must look at one of them. Adds to `events`."""
     after, dues = {}, []
+    events += _end_orphans(news.patient, before, rules)
     for rule in rules:
         state, found = before.get(rule.key), []
         if rule.kind == RuleKind.MISSING:
@@ -73,6 +81,16 @@ def _follow_all(
         if state:
             after[rule.key] = state
     return after, min(filter(None, dues), default=None)
+
+
+def _end_orphans(patient: UUID, before: dict[str, Any], rules: list[Rule]) -> list[Event]:
+    """A round that was under way while a rule changed can have raised an alarm that nothing would clear."""
+    keys = {rule.key for rule in rules}
+    gone = tuple(key.partition(".")[0] for key, state in before.items() if state[0] and key not in keys)
+    alarms = Alarm.objects.filter(ACTIVE, patient_id=patient) if gone else ()
+    return lifecycle.end_all(
+        [a for a in alarms if a.rule_id and a.rule_id.hex.startswith(gone)], "The rule was changed."
+    )
 
 
 def _by_patient(changes: Changes) -> dict[UUID, News]:

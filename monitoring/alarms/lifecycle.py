@@ -28,12 +28,12 @@ def raise_alarm(alarm: Alarm, *, confirmed: float | None = None, cleared: float 
         keep_evidence(alarm, confirmed)
     first = not alarm.silenced
     told = _sound(alarm, now) if first else alarm.get_silenced_display()
-    # Those who follow the steps see it raised before they see it cleared.
-    alarm.cleared_at = None
+    if not alarm.active and not alarm.open:
+        alarm.due_at = None
     events = record(alarm, Step.RAISED, detail=told)
     if first:
         events += _text_patient(alarm)
-    return events if cleared is None else events + revise(alarm, alarm.onset.timestamp(), cleared)
+    return events if alarm.active else events + record(alarm, Step.CLEARED)
 
 
 def revise(alarm: Alarm, onset: float, cleared: float | None, detail: str = "") -> list[Event]:

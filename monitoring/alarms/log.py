@@ -38,7 +38,8 @@ def alarm_event(alarm: Alarm, step: Step | None = None) -> Event:
         "id": str(alarm.pk),
         "rule": str(alarm.rule_id) if alarm.rule_id else None,
         "cause": str(alarm.cause),
-        "state": state_of(alarm),
+        # One that is over by the time it is found is still seen raised first.
+        "state": "raised" if step == Step.RAISED and not alarm.silenced else state_of(alarm),
         "step": step and step.value,
         "title": alarm.title,
         "priority": str(alarm.priority),

@@ -28,6 +28,8 @@ class News:
     episodes: dict[str, list[Episode]] = field(default_factory=dict)
     revised: list[tuple[float, float]] = field(default_factory=list)
     activity: Activity = ()
+    broke_a_rule: bool = False
+    """Set here, if a live value did."""
 
 
 def follow_values(rule: Rule, news: News, saved: list | None) -> tuple[list | None, list[Event]]:
@@ -41,7 +43,9 @@ def follow_values(rule: Rule, news: News, saved: list | None) -> tuple[list | No
         if not samples and (due := lone_until(condition)) and due <= timezone.now().timestamp():
             turns += condition.settle()
         events = [event for turn in turns for event in _apply(rule, news.patient, turn)]
-    if condition.raised and (past or condition.late) and _broken_now(rule, samples, current):
+    broken_now = _broken_now(rule, samples, current)
+    news.broke_a_rule |= broken_now and bool(samples)
+    if condition.raised and (past or condition.late) and broken_now:
         condition.late = False
         if (alarm := active_alarm(rule, news.patient)) and alarm.late:
             events += lifecycle.make_live(alarm)

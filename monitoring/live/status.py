@@ -7,6 +7,7 @@ from django.utils import timezone
 from accounts.tenancy import across_organisations
 from devices.recordings.models import Turn, Waiting
 from monitoring import queue
+from monitoring.alarms.technical.outage import timers_overdue_s
 from monitoring.notifications.cover import cover_of
 
 BEHIND_AFTER_S = 15
@@ -20,6 +21,8 @@ def system_status() -> dict[str, Any]:
     problems = []
     if delay > BEHIND_AFTER_S:
         problems.append(f"Analysis is {delay:.0f} s behind. Values and alarms are delayed.")
+    if idle := timers_overdue_s():
+        problems.append(f"The timers stopped {idle:.0f} s ago. Silent patients raise no alarm, and nobody is notified.")
     if failed := Waiting.objects.filter(turn=Turn.SET_ASIDE).count():
         problems.append(f"{failed} batches could not be analysed. They are stored; tell the operator.")
     return {"ok": not problems, "analysis_delay_s": round(delay, 1), "problems": problems, "cover": cover_of()}

@@ -1,6 +1,7 @@
 """Runs one role, or all of them, until stopped."""
 
 import gc
+import os
 import signal
 import socket
 import threading
@@ -15,6 +16,8 @@ QUEUES = {"worker": "analysis", "jobs": "jobs"}
 
 
 def run_all(listener: socket.socket) -> None:
+    # For the links in notifications, when there is no public address.
+    os.environ["WARDLESS_LOCAL_URL"] = f"http://127.0.0.1:{listener.getsockname()[1]}"
     if settings.WARDLESS_PRODUCTION:
         supervisor = Supervisor([*QUEUES, "timer"])
         try:

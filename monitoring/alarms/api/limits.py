@@ -1,0 +1,96 @@
+"""Routes for the limits of technical alarms."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.fields import ModelSerializer
+from accounts.api.views import Creates, Reads, StaffViewSet
+from accounts.patients.access import visible_patients
+from accounts.patients.api import PatientReference
+from monitoring.alarms.api.rules import check_may_set
+from monitoring.alarms.models import Cause, TechnicalLimit
+from monitoring.alarms.technical.limits import USUAL, Limits
+
+SHORTEST_SILENCE_S = 30
+
+
+class TechnicalLimitSerializer(ModelSerializer):
+    """A field that is left out takes its usual value."""
+
+    patient = PatientReference(required=False, allow_null=True, help_text="Null for the whole organisation.")
+
+    class Meta:
+        model = TechnicalLimit
+        fields = ["id", "patient", "cause", "enabled", "after_s", "priority", "created_at"]
+        extra_kwargs = {"after_s": {"required": False}, "priority": {"required": False}}
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if (usual := USUAL.get(attrs["cause"])) is None:
+            raise serializers.ValidationError({"cause": "An outage has no limit to set."})
+        attrs = usual._asdict() | attrs
+        if attrs["after_s"] and not usual.after_s:
+            raise serializers.ValidationError({"after_s": "This alarm is raised at once; give 0."})
+        if attrs["cause"] == Cause.NO_DATA and attrs["after_s"] < SHORTEST_SILENCE_S:
+            raise serializers.ValidationError(
+                {"after_s": f"Give {SHORTEST_SILENCE_S} or more: batches come 10 s apart."}
+            )
+        return attrs
+
+
+class LimitQuery(serializers.Serializer):
+    patient = PatientReference(required=False)
+
+
+class LimitInForceSerializer(serializers.Serializer):
+    cause = serializers.CharField()
+    title = serializers.CharField()
+    enabled = serializers.BooleanField()
+    after_s = serializers.IntegerField()
+    priority = serializers.CharField()
+
+
+class LimitsInForceSerializer(serializers.Serializer):
+    limits = LimitInForceSerializer(many=True)
+
+
+@extend_schema_view(
+    list=extend_schema(parameters=[LimitQuery]),
+    create=extend_schema(description="Replaces any limit of the same patient and cause."),
+)
+class TechnicalLimitViewSet(Reads, Creates, mixins.DestroyModelMixin, StaffViewSet):
+    queryset = TechnicalLimit.objects.all()
+    serializer_class = TechnicalLimitSerializer
+
+    def get_queryset(self) -> QuerySet[TechnicalLimit]:
+        limits = TechnicalLimit.objects.filter(Q(patient=None) | Q(patient__in=visible_patients(self.caller)))
+        return limits.filter(**self.query(LimitQuery)) if self.action == "list" else limits
+
+    @transaction.atomic
+    def perform_create(self, serializer: Any) -> None:
+        patient, cause = serializer.validated_data.get("patient"), serializer.validated_data["cause"]
+        check_may_set(self.caller, patient)
+        TechnicalLimit.objects.filter(patient=patient, cause=cause).delete()
+        limit = serializer.save()
+        self.audit("set", limit, cause=cause, enabled=limit.enabled, after_s=limit.after_s)
+
+    @transaction.atomic
+    def perform_destroy(self, instance: TechnicalLimit) -> None:
+        check_may_set(self.caller, instance.patient_id)
+        self.audit("removed", instance, cause=instance.cause)
+        instance.delete()
+
+    @extend_schema(parameters=[LimitQuery], responses=LimitsInForceSerializer)
+    @action(detail=False, url_path="in-force")
+    def in_force(self, request: Request) -> Response:
+        """Every cause's limit for a patient, or for the organisation."""
+        patient, limits = self.query(LimitQuery).get("patient"), Limits()
+        whose = self.caller.organisation_id, patient.pk if patient else None
+        rows = [{"cause": c, "title": Cause(c).label} | limits.of(*whose, c)._asdict() for c in USUAL]
+        return Response(LimitsInForceSerializer({"limits": rows}).data)

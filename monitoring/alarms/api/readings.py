@@ -1,0 +1,90 @@
+"""Routes for a patient's single readings, such as weight and blood pressure."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.utils import timezone
+from drf_spectacular.utils import OpenApiExample, extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.fields import Moment, Number, PeriodQuery
+from accounts.api.idempotency import idempotent
+from accounts.patients.api import PatientRoutes
+from analytics.models import Latest
+from devices.models import Variable
+from monitoring.alarms.api.evidence import ReadingSerializer
+from monitoring.alarms.readings import enter_reading, readings_of, strike_out
+from monitoring.live.events import value_fields
+
+CLOCKS_DIFFER = timedelta(minutes=2)
+
+
+class ReadingQuery(PeriodQuery):
+    variable = serializers.CharField(max_length=64, required=False)
+    start = Moment(required=False)
+    end = Moment(required=False)
+
+
+class StrikeOutSerializer(serializers.Serializer):
+    variable = serializers.CharField(max_length=64)
+    time = Moment()
+
+
+class NewReadingSerializer(serializers.Serializer):
+    variable = serializers.CharField(max_length=64)
+    value = Number()
+    time = Moment(required=False, help_text="When it was measured; by default now.")
+
+    def validate_time(self, time: datetime) -> datetime:
+        if time > timezone.now() + CLOCKS_DIFFER:
+            raise serializers.ValidationError("This lies in the future.")
+        return time
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        variable = Variable.objects.filter(name=attrs["variable"]).first()
+        if variable is None:
+            raise serializers.ValidationError({"variable": "No variable of this name is configured."})
+        if variable.minimum is not None and attrs["value"] < variable.minimum:
+            raise serializers.ValidationError({"value": f"Give at least {variable.minimum:g} {variable.unit}."})
+        if variable.maximum is not None and attrs["value"] > variable.maximum:
+            raise serializers.ValidationError({"value": f"Give at most {variable.maximum:g} {variable.unit}."})
+        return attrs
+
+
+class ReadingRoutes(PatientRoutes):
+    serializer_class = ReadingSerializer
+    ordering = "-time"
+
+    @extend_schema(parameters=[ReadingQuery], responses=ReadingSerializer(many=True))
+    @action(detail=True)
+    def readings(self, request: Request, pk: Any) -> Response:
+        """From staff and from devices, newest first. One that was struck out has that as its `reason`."""
+        patient, query = self.get_object(), self.query(ReadingQuery)
+        # Naming the variables lets the index skip the signal's history.
+        read = Latest.objects.filter(patient_id=patient.pk, span=0).values_list("variable", flat=True)
+        variables = [query.pop("variable")] if "variable" in query else list(read)
+        period = {{"start": "time__gte", "end": "time__lt"}[name]: time for name, time in query.items()}
+        page = self.paginate_queryset(readings_of(patient).filter(variable__in=variables, **period))
+        return self.get_paginated_response(ReadingSerializer(page, many=True).data)
+
+    @extend_schema(
+        request=NewReadingSerializer,
+        responses={201: ReadingSerializer},
+        examples=[OpenApiExample("Weight", {"variable": "weight", "value": 81.4}, request_only=True)],
+    )
+    @readings.mapping.post
+    @idempotent
+    def enter(self, request: Request, pk: Any) -> Response:
+        """Enters a reading. It can raise or clear an alarm on its own."""
+        value = enter_reading(by=self.caller, patient=self.get_object(), **self.body(NewReadingSerializer))
+        return Response({"variable": value.variable} | value_fields(value), 201)
+
+    @extend_schema(request=StrikeOutSerializer)
+    @action(detail=True, methods=["post"], url_path="readings/strike-out")
+    def strike_out(self, request: Request, pk: Any) -> Response:
+        """Marks a reading unreliable, and supersedes an alarm that rested on it."""
+        value = strike_out(by=self.caller, patient=self.get_object(), **self.body(StrikeOutSerializer))
+        return Response({"variable": value.variable} | value_fields(value))

@@ -1,0 +1,71 @@
+"""Readings that staff enter or strike out. They are measurements like any other, and go through the same rules."""
+
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from accounts import audit
+from accounts.access import Caller
+from accounts.patients.access import lock_patients
+from accounts.patients.models import Patient
+from accounts.times import iso, moment
+from analytics import dsp, latest
+from analytics.changes import Changes
+from analytics.models import Latest, Measurement
+from analytics.periods import mark_stale
+from analytics.values import Value, load_values, save_values
+from monitoring.live.publishing import resync
+from monitoring.pipeline import act_on
+
+STRUCK_OUT = "struck out"
+
+
+def readings_of(patient: Patient) -> QuerySet[Measurement]:
+    """Single readings, from staff or a device, as opposed to values derived from signal."""
+    return Measurement.objects.filter(patient_id=patient.pk, span=0)
+
+
+@transaction.atomic
+def enter_reading(*, by: Caller, patient: Patient, variable: str, value: float, time: datetime | None = None) -> Value:
+    lock_patients([patient.pk])
+    now = timezone.now()
+    t = round((time or now).timestamp(), 3)
+    taken = readings_of(patient).filter(variable=variable, time=moment(t), origin="staff", reliable=True)
+    if taken.exists():
+        raise ValidationError({"time": "There is a reading at this time already. Strike it out first."})
+    measured = dsp.Measurement(variable, t, 0, value, True, 1.0, "staff")
+    reading = Value.of(patient.organisation_id, patient.pk, measured, 0, now)
+    audit.record(by, "reading.entered", patient_id=patient.pk, variable=variable, time=iso(t))
+    save_values([reading])
+    mark_stale([reading], [])
+    act_on(Changes([reading], latest.advance([reading])))
+    return reading
+
+
+@transaction.atomic
+def strike_out(*, by: Caller, patient: Patient, variable: str, time: datetime) -> Value:
+    """It stays in the record as unreliable. An alarm that rested on it is superseded."""
+    lock_patients([patient.pk])
+    found = readings_of(patient).filter(variable=variable, time=moment(time.timestamp()))
+    # Where staff and a device both have a reading at one time, the one that counts goes first.
+    struck = load_values(found.order_by("-reliable", "stream"), 1)
+    if not struck:
+        raise ValidationError({"time": "There is no reading of this variable at this time."})
+    struck[0].reliable, struck[0].quality, struck[0].reason = False, 0.0, STRUCK_OUT
+    audit.record(by, "reading.struck_out", patient_id=patient.pk, variable=variable, time=iso(time))
+    save_values(struck)
+    mark_stale(struck, [])
+    _show_newest_standing(struck[0])
+    act_on(Changes(struck))
+    resync(patient.organisation_id)
+    return struck[0]
+
+
+def _show_newest_standing(struck: Value) -> None:
+    series = {"patient_id": struck.patient_id, "variable": struck.variable}
+    if Latest.objects.filter(time=moment(struck.t), **series).exists():
+        standing = Measurement.objects.filter(**series).exclude(reason=STRUCK_OUT).order_by("-time")
+        save_values(load_values(standing, 1) or [struck], Latest)

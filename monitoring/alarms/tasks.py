@@ -1,0 +1,34 @@
+from datetime import timedelta
+
+from celery import shared_task
+from django.utils import timezone
+
+from accounts.tenancy import across_organisations
+from monitoring.alarms import timers
+from monitoring.alarms.missed import check_missed_readings
+from monitoring.alarms.technical.outage import take_turn
+from monitoring.alarms.technical.watch import check_faults
+
+WATCH_EVERY_S = 15
+
+
+@shared_task(every_s=2)
+@across_organisations("every organisation's alarms fall due")
+def advance_alarms() -> None:
+    timers.advance_due(timezone.now())
+
+
+@shared_task(every_s=WATCH_EVERY_S)
+@across_organisations("every organisation's patients are watched")
+def watch_patients() -> None:
+    now = timezone.now()
+    if take_turn(now, timedelta(seconds=WATCH_EVERY_S / 2)):
+        check_faults(now)
+        timers.settle_lone_values(now)
+        timers.end_unwatched()
+
+
+@shared_task(every_s=300)
+@across_organisations("every organisation's patients are watched")
+def flag_missed_readings() -> None:
+    check_missed_readings(timezone.now())

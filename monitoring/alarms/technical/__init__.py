@@ -1,0 +1,1 @@
+"""Alarms about the equipment and the connection, raised and cleared by a timer."""

@@ -1,0 +1,79 @@
+"""One alarm for an organisation when monitoring itself stops, in place of one for each patient."""
+
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+
+from devices.models import Contact
+from monitoring.alarms import lifecycle
+from monitoring.alarms.actions import lock_alarm
+from monitoring.alarms.models import ACTIVE, Alarm, Cause, Priority, Round
+from monitoring.alarms.technical.faults import monitored
+from monitoring.live.publishing import publish
+
+STOPPED_AFTER = timedelta(minutes=3)
+OVERDUE_AFTER = timedelta(seconds=90)
+ALL_SILENT_AFTER = timedelta(minutes=10)
+TOGETHER, FEWEST_TOGETHER = timedelta(minutes=2), 5
+_OUTAGES = Alarm.objects.filter(patient=None)
+
+
+@transaction.atomic
+def take_turn(now: datetime, apart: timedelta) -> bool:
+    """False if another timer has just had its turn. If none has for long, the server was down."""
+    last, first = Round.objects.select_for_update().get_or_create(pk=1, defaults={"time": now})
+    if not first and abs(now - last.time) < apart:
+        return False
+    Round.objects.update(time=now)
+    if now - last.time > STOPPED_AFTER:
+        watching = monitored(now).filter(created_at__lte=now - STOPPED_AFTER).values_list("organisation_id", flat=True)
+        known = _OUTAGES.filter(ACTIVE).values_list("organisation_id", flat=True)
+        owners = set(watching.distinct()) - set(known)
+        publish(
+            [e for owner in owners for e in lifecycle.raise_alarm(_outage(owner, last.time), cleared=now.timestamp())]
+        )
+    return True
+
+
+def timers_overdue_s() -> float:
+    """For the boards: how long the technical alarms have gone unchecked, if that is too long."""
+    last = Round.objects.values_list("time", flat=True).first()
+    idle = timezone.now() - last if last else timedelta(0)
+    return idle.total_seconds() if idle > OVERDUE_AFTER else 0
+
+
+def check_outages(now: datetime) -> dict[UUID, datetime]:
+    """The timers may run while no upload gets through. Gives when each organisation's last outage ended, or `now`."""
+    ended = dict(_OUTAGES.exclude(cleared_at=None).values_list("organisation_id").annotate(Max("cleared_at")))
+    active = {alarm.organisation_id: alarm for alarm in _OUTAGES.filter(ACTIVE)}
+    for owner, heard in Contact.objects.values_list("organisation_id").annotate(Max("last_at")):
+        silent_for = now - max(heard, ended.get(owner, heard))
+        if alarm := active.get(owner):
+            ended[owner] = now
+            if heard > alarm.onset + timedelta(seconds=1) or not monitored(now).filter(organisation_id=owner).exists():
+                _end(alarm)
+        elif ALL_SILENT_AFTER <= silent_for < 2 * ALL_SILENT_AFTER and _fell_silent_together(owner, heard, now):
+            ended[owner] = now
+            with transaction.atomic():
+                publish(lifecycle.raise_alarm(_outage(owner, heard)))
+    return ended
+
+
+def _fell_silent_together(owner: UUID, heard: datetime, now: datetime) -> bool:
+    last = monitored(now).filter(organisation_id=owner, device__contact__last_at__gte=heard - TOGETHER)
+    unplanned = last.exclude(device__contact__paused_until__gt=now - ALL_SILENT_AFTER / 2)
+    return unplanned.values("patient_id").distinct().count() >= FEWEST_TOGETHER
+
+
+@transaction.atomic
+def _end(alarm: Alarm) -> None:
+    lock_alarm(alarm)
+    publish(lifecycle.end_all([alarm] if alarm.active else [], ""))
+
+
+def _outage(owner: UUID, onset: datetime) -> Alarm:
+    title = str(Cause.OUTAGE.label)
+    return Alarm(organisation_id=owner, cause=Cause.OUTAGE, title=title, priority=Priority.HIGH, onset=onset)
