@@ -39,7 +39,7 @@ def unsent_data(patient: Patient) -> list[Unsent]:
     return [
         Unsent(contact.device_id, contact.device.hardware_id, contact.unsent or None, contact.last_at)
         for contact in Contact.objects.filter(device_id__in=worn).select_related("device")
-        if contact.unsent or timezone.now() - contact.last_at > QUIET_FOR
+        if contact.unsent or (contact.newest_data_at and timezone.now() - contact.last_at > QUIET_FOR)
     ]
 
 

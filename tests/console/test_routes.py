@@ -10,7 +10,7 @@ from django.utils import timezone
 from accounts.times import iso
 from devices.models import Contact
 from monitoring.console.models import Note
-from tests.api import ago, ecg_batches, value_batch
+from tests.api import ago, batch, channel, ecg, ecg_batches, value_batch
 from tests.ward import analyse, signed_in
 
 CARE_PAGES = ["/enrol/", "/devices/", "/devices/unattributed/", "/alarms/cover/"]
@@ -107,3 +107,12 @@ def test_pages_need_a_login_and_the_right_role(ours):
         reply = researcher.get(path)
         assert reply.status_code == (403 if path in CARE_PAGES else 200)
         assert "Ask your administrator" in reply.text if path in CARE_PAGES else "no-store" in reply["Cache-Control"]
+
+
+def test_a_sensor_that_a_phone_relays_for_is_known_by_its_data(ours):
+    phone, start = ours.enrol(), ago(60)
+    band = ours.get(f"devices/{ours.wear(phone.id, 'chest-band').device}/")
+    assert ours.rows("relayed-devices/") == []
+    phone.upload([batch(start, channel(ecg(70, start), source=band["hardware_id"]))])
+    analyse()
+    assert ours.rows("relayed-devices/", patient=phone.id) == [{"device": band["id"], "newest_data_at": iso(start + 10)}]

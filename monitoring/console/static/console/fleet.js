@@ -1,5 +1,5 @@
 // Every device: who has it, its battery, and when it was last in touch.
-import { battery, deviceTypes, editSettings, isLow, isQuiet, lastContact, newDeviceFields, showQrCode, shutOut } from "./care/device.js";
+import { battery, deviceTypes, devicesInTouch, editSettings, isLow, isQuiet, lastContact, newDeviceFields, showQrCode, shutOut } from "./care/device.js";
 import { action } from "./care/section.js";
 import { all, post } from "./lib/api.js";
 import { button, byId, el, empty, fill, load, table } from "./lib/dom.js";
@@ -48,7 +48,7 @@ function summary() {
 function refresh() {
   return load(byId("list"), async () => {
     let assignments;
-    [devices, assignments, types] = await Promise.all([all("devices/", { limit: 1000 }), all("assignments/", { limit: 1000, current: true }), deviceTypes(), fetchNames()]);
+    [devices, assignments, types] = await Promise.all([devicesInTouch({}), all("assignments/", { limit: 1000, current: true }), deviceTypes(), fetchNames()]);
     const wearers = new Map(assignments.map(({ device, patient }) => [device, patient]));
     for (const device of devices) device.wearer = wearers.get(device.id);
     devices.sort((a, b) => needsAttention(b) - needsAttention(a) || a.hardware_id.localeCompare(b.hardware_id));

@@ -26,7 +26,7 @@ export function stateOf(value, time) {
 export function reading(value, time, decimals = 0) {
   const state = stateOf(value, time);
   const about = value?.reason === "approximate" ? "~" : "";
-  const text = state === "fresh" ? about + number(value.value, decimals) : state === "unreliable" ? "?" : NOTHING;
+  const text = state === "fresh" ? about + number(value.value, decimals, decimals) : state === "unreliable" ? "?" : NOTHING;
   return { state, text, age: value ? duration(ageOf(value, time)) : "" };
 }
 

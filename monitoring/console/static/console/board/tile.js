@@ -59,7 +59,7 @@ export class Tile {
     const name = people.get(patient.id)?.name;
     write(this.name, name ?? numbered(patient.number));
     write(this.number, name ? String(patient.number) : "");
-    this.simulated.hidden = !patient.simulated;
+    this.simulated.hidden = !patient.simulated || Boolean(name?.startsWith(this.simulated.textContent));
     mark(this.node, "state", rate.state);
     write(this.rate, rate.text);
     write(this.note, heartRateNote(patient.values.hr, time));

@@ -1,8 +1,9 @@
-// The last hour's heart rate: a band from each minute's lowest to its highest, broken where there is none.
+// The last hour's heart rate: a band from each step's lowest to its highest, broken where there is none.
 import { el } from "../lib/dom.js";
 import { _ } from "../lib/i18n.js";
 
-const MINUTES = 60;
+const STEPS = 20;
+const STEP_MINUTES = 3;
 const HEIGHT = 30;
 const LEAST_RANGE_BPM = 30;
 const svg = (name) => document.createElementNS("http://www.w3.org/2000/svg", name);
@@ -14,7 +15,7 @@ export class Trend {
 
   constructor() {
     const picture = svg("svg");
-    picture.setAttribute("viewBox", `0 0 ${MINUTES} ${HEIGHT}`);
+    picture.setAttribute("viewBox", `0 0 ${STEPS} ${HEIGHT}`);
     picture.setAttribute("preserveAspectRatio", "none");
     picture.setAttribute("aria-hidden", "true");
     picture.append(this.path);
@@ -27,7 +28,8 @@ export class Trend {
     const key = `${last} ${minutes.get(last)} ${minutes.get(last - 1)}`;
     if (key === this.key && minutes === this.minutes) return;
     Object.assign(this, { key, minutes });
-    const ranges = Array.from({ length: MINUTES }, (_unused, x) => minutes.get(last - MINUTES + 1 + x));
+    const first = Math.floor(last / STEP_MINUTES) - STEPS + 1;
+    const ranges = Array.from({ length: STEPS }, (_unused, x) => rangeOf(minutes, (first + x) * STEP_MINUTES));
     const values = ranges.filter(Boolean).flat();
     const [low, high] = [Math.min(...values), Math.max(...values)];
     const y = (bpm) => (HEIGHT / 2 - ((bpm - (low + high) / 2) / Math.max(high - low, LEAST_RANGE_BPM)) * HEIGHT).toFixed(1);
@@ -35,6 +37,11 @@ export class Trend {
     this.high.textContent = values.length ? Math.round(high) : "";
     this.low.textContent = values.length ? Math.round(low) : "";
   }
+}
+
+function rangeOf(minutes, first) {
+  const values = Array.from({ length: STEP_MINUTES }, (_unused, i) => minutes.get(first + i) ?? []).flat();
+  return values.length > 0 && [Math.min(...values), Math.max(...values)];
 }
 
 function runs(ranges) {

@@ -14,6 +14,15 @@ const STRATEGIES = [
 ];
 
 export const deviceTypes = async () => new Map((await all("device-types/")).map((type) => [type.slug, type.name]));
+
+/** The devices that match `query`. One that a phone relays for counts as in touch when its data is. */
+export async function devicesInTouch(query) {
+  const [devices, relayed] = await Promise.all([all("devices/", { ...query, limit: 1000 }), all("relayed-devices/", query)]);
+  const newest = new Map(relayed.map((row) => [row.device, row.newest_data_at]));
+  const isRelayed = (device) => newest.get(device.id) > (device.last_contact_at ?? "");
+  return devices.map((device) => (isRelayed(device) ? { ...device, relayed: true, last_contact_at: newest.get(device.id) } : device));
+}
+
 export const isLow = (device) => device.battery_percent !== null && device.battery_percent <= LOW_BATTERY && !device.charging;
 const isResting = (device) => device.paused_until && ms(device.paused_until) > now();
 export const isQuiet = (device) => !isResting(device) && !(device.last_contact_at && now() - ms(device.last_contact_at) < QUIET_AFTER_MS);
@@ -34,6 +43,7 @@ export function lastContact(device, worn) {
   const off = Math.abs(device.clock_offset_s ?? 0);
   return [
     worn && isQuiet(device) ? el("span.tag.warning", icon("clock"), when) : when,
+    device.relayed && el("small", _("Through the phone")),
     device.revoked_at && el("small", _("Shut out")),
     isResting(device) && el("small", _("Planned pause")),
     device.unsent > 0 && el("small", ngettext("%(count)s batch unsent", "%(count)s batches unsent", device.unsent)),

@@ -4,7 +4,7 @@ import { el, empty, table } from "../lib/dom.js";
 import { ask, field, select, timeField } from "../lib/forms.js";
 import { _ } from "../lib/i18n.js";
 import { iso, ms, now } from "../lib/time.js";
-import { battery, deviceTypes, editSettings, lastContact, newDeviceFields, period, showQrCode } from "./device.js";
+import { battery, deviceTypes, devicesInTouch, editSettings, lastContact, newDeviceFields, period, showQrCode } from "./device.js";
 import { patientPicker } from "./picker.js";
 import { action } from "./section.js";
 
@@ -12,7 +12,7 @@ export const isCurrent = (assignment) => !assignment.end || ms(assignment.end) >
 
 /** Assignments, newest first. `device` is null for one that has gone to a patient whom the user may not see. */
 export async function wornBy(patientId) {
-  const [assignments, current] = await Promise.all([all("assignments/", { patient: patientId }), all("devices/", { patient: patientId })]);
+  const [assignments, current] = await Promise.all([all("assignments/", { patient: patientId }), devicesInTouch({ patient: patientId })]);
   const deviceOf = (id) => current.find((device) => device.id === id) ?? get(`devices/${id}/`).catch(() => null);
   return Promise.all(assignments.reverse().map(async (assignment) => ({ ...assignment, device: await deviceOf(assignment.device) })));
 }

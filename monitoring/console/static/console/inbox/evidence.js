@@ -52,7 +52,7 @@ function chart({ label, unit }, values, { width, onset, limit }) {
   const levels = values.filter((value) => value.reliable).map((value) => value.value);
   if (!levels.length) return el("p.muted", _("%(label)s: no reliable value.", { label }));
   const range = { label, unit, low: number(Math.min(...levels), 1), high: number(Math.max(...levels), 1), last: number(levels.at(-1), 1) };
-  const caption = _("%(label)s: from %(low)s to %(high)s %(unit)s, last %(last)s. Grey stretches are unreliable.", range);
+  const caption = _("%(label)s: from %(low)s to %(high)s %(unit)s, last %(last)s.", range) + (levels.length < values.length ? ` ${_("Grey stretches are unreliable.")}` : "");
   const canvas = el("canvas", { role: "img", "aria-label": caption, width: width * devicePixelRatio, height: CHART.height * devicePixelRatio });
   canvas.style.width = `${width}px`;
   const [low, high] = [Math.floor(Math.min(...levels, limit ?? Infinity)), Math.ceil(Math.max(...levels, limit ?? -Infinity))];

@@ -32,8 +32,8 @@ function item(alarm) {
   const onclick = () => (choose(alarm.id), byId("alarm").scrollIntoView({ block: "nearest" }));
   const look = alarm.open && !alarm.late && needsAnswer(alarm) ? "unanswered" : "";
   return el("li", el(`button.item.${alarm.priority}.${look}`, { onclick, "data-alarm": alarm.id, "aria-current": String(alarm.id === chosen) },
-    el("span.row", priorityTag(alarm.priority), el("b", whose(alarm)), el("span.push.hint", ago(alarm.onset))),
-    el("span", alarm.title), el("span.hint", stateText(alarm))));
+    el("span.row", priorityTag(alarm.priority), el("b", whose(alarm))),
+    el("span", alarm.title), el("span.row.hint", stateText(alarm), el("span.push", ago(alarm.onset)))));
 }
 
 async function refresh() {

@@ -15,9 +15,10 @@ export function ngettext(one, many, count, values) {
 
 export { gettext as _ };
 
-const formats = [];
+const formats = {};
 
-export function number(value, decimals = 0) {
-  formats[decimals] ??= new Intl.NumberFormat(language, { maximumFractionDigits: decimals });
-  return formats[decimals].format(value);
+/** With up to `decimals` decimals, and at least `fewest`. */
+export function number(value, decimals = 0, fewest = 0) {
+  const options = { maximumFractionDigits: decimals, minimumFractionDigits: fewest };
+  return (formats[`${decimals} ${fewest}`] ??= new Intl.NumberFormat(language, options)).format(value);
 }
