@@ -14,10 +14,19 @@ from monitoring.onboarding import create_organisation
 from tests.api import Administrator
 
 PASSWORD = "a test password"
-# As Django's own test client does: a test's connection is inside its transaction.
-request_started.disconnect(close_old_connections)
-request_finished.disconnect(close_old_connections)
-_http = httpx.Client(transport=httpx.WSGITransport(get_wsgi_application()), base_url="http://testserver")
+
+
+def _keep_connection(_request):
+    """A test's connection is inside its transaction. Django's test client undoes this after each of its requests."""
+    request_started.disconnect(close_old_connections)
+    request_finished.disconnect(close_old_connections)
+
+
+_http = httpx.Client(
+    transport=httpx.WSGITransport(get_wsgi_application()),
+    base_url="http://testserver",
+    event_hooks={"request": [_keep_connection]},
+)
 
 
 class Hospital(Administrator):

@@ -115,4 +115,6 @@ def test_a_sensor_that_a_phone_relays_for_is_known_by_its_data(ours):
     assert ours.rows("relayed-devices/") == []
     phone.upload([batch(start, channel(ecg(70, start), source=band["hardware_id"]))])
     analyse()
-    assert ours.rows("relayed-devices/", patient=phone.id) == [{"device": band["id"], "newest_data_at": iso(start + 10)}]
+    assert ours.rows("relayed-devices/", patient=phone.id) == [
+        {"device": band["id"], "newest_data_at": iso(start + 10)}
+    ]
