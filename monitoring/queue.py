@@ -1,10 +1,12 @@
 """Claims waiting batches. A claim locks their patients until the transaction ends, so workers never share one."""
 
+from bisect import bisect
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from itertools import accumulate
 from uuid import UUID, uuid4
 
-from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from accounts.patients.models import Patient
 from analytics.feeds import Claimed
@@ -13,51 +15,63 @@ from devices.recordings.models import Batch, Turn, Waiting
 LIVE_AT_ONCE = 300
 BACKLOG_AT_ONCE = 120
 """Small enough that live batches never wait long for a round of backlog."""
+HEAVIEST_ROUND = 200_000
+"""Stored bytes. Batches may be an hour long or hold thousands of values, and then a round takes fewer."""
 BACKLOG_PATIENTS_AT_ONCE = 8
+SHORT_CATCH_UP = 1500
+"""About two seconds' work. Behind more than this, live batches go first and the older ones are analysed as late."""
 
 _BLOCK = Batch.objects.filter(**{name: OuterRef(name) for name in ("patient_id", "start", "uid", "device_id")})
-_CATCHING_UP = Waiting.objects.filter(
-    turn=Turn.CATCH_UP, patient_id=OuterRef("patient_id"), device_id=OuterRef("device_id")
-)
-_WITH_BLOCKS = Waiting.objects.annotate(block=Subquery(_BLOCK.values("block")[:1]))
-_LIVE = Waiting.objects.filter(~Exists(_CATCHING_UP), turn=Turn.LIVE).order_by("id")
+_LIVE = Waiting.objects.filter(turn=Turn.LIVE).order_by("id")
+_HEADS = ("id", "patient_id", "device_id", "start")
+_CATCHING_UP = Waiting.objects.filter(turn=Turn.CATCH_UP).values_list("device_id", flat=True)
+
+Head = tuple[int, UUID, UUID, datetime]
 
 
 def claim_live() -> list[Claimed]:
-    waiting = list(_LIVE.values_list("id", "patient_id")[:LIVE_AT_ONCE])
+    waiting = list(_LIVE.values_list(*_HEADS)[:LIVE_AT_ONCE])
     if not waiting:
         return []
-    locked = _lock({patient for _, patient in waiting})
-    # Read again: another worker may have finished some of them before the lock was ours.
-    return _read(_WITH_BLOCKS.filter(id__in=[row for row, patient in waiting if patient in locked]))
+    if len(waiting) == LIVE_AT_ONCE:
+        waiting = _fair_shares()
+    if len(behind := list(_CATCHING_UP[: SHORT_CATCH_UP + 1])) <= SHORT_CATCH_UP:
+        in_order = set(behind)
+        waiting = [head for head in waiting if head[2] not in in_order]
+    locked = _lock({head[1] for head in waiting})
+    return _read([head for head in waiting if head[1] in locked], 4 * HEAVIEST_ROUND)
+
+
+def _fair_shares() -> list[Head]:
+    """When more waits than a round can take, each organisation gets an equal part, so a flood delays only its own."""
+    owners = list(_LIVE.order_by().values_list("organisation_id", flat=True).distinct())
+    share = LIVE_AT_ONCE // max(len(owners), 1) + 1
+    return [head for owner in owners for head in _LIVE.filter(organisation_id=owner).values_list(*_HEADS)[:share]]
 
 
 def claim_backlog() -> list[Claimed]:
     """Patients take turns at random, so that one long backlog holds up no other."""
-    for turns in ([Turn.CATCH_UP, Turn.BACKFILL], [Turn.QUIET]):
-        claimed: list[Claimed] = []
-        for turn in turns:
-            claimed += _claim_turn(turn, BACKLOG_AT_ONCE // len(turns) if claimed else BACKLOG_AT_ONCE)
-        if claimed:
-            return claimed
-    return []
+    if not has_backlog():
+        return []
+    claimed = _claim_turn(Turn.CATCH_UP, BACKLOG_AT_ONCE)
+    claimed += _claim_turn(Turn.BACKFILL, BACKLOG_AT_ONCE // 2 if claimed else BACKLOG_AT_ONCE)
+    return claimed or _claim_turn(Turn.QUIET, BACKLOG_AT_ONCE)
 
 
 def _claim_turn(turn: Turn, room: int) -> list[Claimed]:
     patients = Waiting.objects.filter(turn=turn).order_by("patient_id").values_list("patient_id", flat=True)
-    claimed: list[Claimed] = []
+    heads: list[Head] = []
     seen: set[UUID] = set()
     after = uuid4()
-    while len(claimed) < room and len(seen) < BACKLOG_PATIENTS_AT_ONCE:
+    while len(heads) < room and len(seen) < BACKLOG_PATIENTS_AT_ONCE:
         patient = patients.filter(patient_id__gt=after).first() or patients.first()
         if patient is None or patient in seen:
             break
         seen.add(after := patient)
         if _lock([patient]):
-            claimed += _read(
-                _WITH_BLOCKS.filter(turn=turn, patient_id=patient).order_by("start", "id"), room - len(claimed)
-            )
-    return claimed
+            rows: QuerySet[Waiting] = Waiting.objects.filter(turn=turn, patient_id=patient).order_by("start", "id")
+            heads += rows.values_list(*_HEADS)[: room - len(heads)]
+    return _read(heads, HEAVIEST_ROUND)
 
 
 def _lock(patient_ids: Iterable[UUID]) -> set[UUID]:
@@ -65,8 +79,18 @@ def _lock(patient_ids: Iterable[UUID]) -> set[UUID]:
     return set(free.values_list("pk", flat=True))
 
 
-def _read(rows: QuerySet[Waiting], limit: int | None = None) -> list[Claimed]:
-    return [Claimed._make(row) for row in rows.values_list(*Claimed._fields)[:limit]]
+def _read(heads: Sequence[Head], most_bytes: int) -> list[Claimed]:
+    """Reads the rows again: another worker may have finished some of them before the lock was ours."""
+    if not heads:
+        return []
+    # The bounds let PostgreSQL plan for one partition, however many there are.
+    block = _BLOCK.filter(start__range=(min(head[3] for head in heads), max(head[3] for head in heads)))
+    rows = Waiting.objects.filter(id__in=[head[0] for head in heads]).exclude(turn=Turn.SET_ASIDE)
+    found = rows.annotate(block=Subquery(block.values("block")[:1])).values_list(*Claimed._fields)
+    places = {head[0]: place for place, head in enumerate(heads)}
+    claimed = sorted(map(Claimed._make, found), key=lambda batch: places[batch.id])
+    weights = list(accumulate(len(batch.block or b"") for batch in claimed))
+    return claimed[: bisect(weights, most_bytes) + 1]
 
 
 def finish(batches: Sequence[Claimed]) -> None:

@@ -22,7 +22,7 @@ _analysing = threading.Lock()
 
 
 @shared_task(queue="analysis")
-def analyse_waiting(backlog: bool = True) -> None:
+def analyse_waiting() -> None:
     """Live batches first, and backlog in the time between their rounds."""
     warm_up()
     deadline = time.monotonic() + LONGEST_TASK_S
@@ -30,10 +30,10 @@ def analyse_waiting(backlog: bool = True) -> None:
         while time.monotonic() < deadline:
             live = pipeline.run_round(queue.claim_live)
             next_round = time.monotonic() + LIVE_PERIOD_S
-            old = backlog and pipeline.run_round(queue.claim_backlog)
+            old = pipeline.run_round(queue.claim_backlog)
             if not live and not old:
                 return
-            _rest(0 if old or live == queue.LIVE_AT_ONCE else next_round - time.monotonic())
+            _rest(0 if old or live > queue.LIVE_AT_ONCE / 2 else next_round - time.monotonic())
     nudge()
 
 
@@ -43,7 +43,7 @@ def watch_queue() -> None:
     """Makes up for lost nudges, and analyses live batches itself when no worker does."""
     oldest = queue.oldest_live()
     if oldest and timezone.now() - oldest > STEP_IN_AFTER:
-        analyse_waiting(backlog=False)
+        analyse_waiting()
     elif oldest or queue.has_backlog():
         nudge()
 

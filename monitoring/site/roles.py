@@ -10,7 +10,7 @@ import uvicorn
 from celery.signals import task_failure
 from django.db import connection
 
-from monitoring.site.celery import app
+from monitoring.site.celery import app, new_app
 from monitoring.site.cli import CommandError
 
 KEEP_ALIVE_S = 75
@@ -45,9 +45,11 @@ def run_web(listener: socket.socket) -> None:
 
 def worker(queue: str) -> Any:
     """A Celery worker for "analysis" or for "jobs", the long work that users wait for."""
-    app.loader.import_default_modules()
+    # An app has one choice of queues, and the embedded profile runs both workers in one process.
+    own = new_app()
+    own.loader.import_default_modules()
     options = {"without_heartbeat": True, "without_mingle": True, "without_gossip": True}
-    return app.WorkController(pool_cls="solo", queues=[queue], hostname=f"{queue}@{socket.gethostname()}", **options)
+    return own.WorkController(pool_cls="solo", queues=[queue], hostname=f"{queue}@{socket.gethostname()}", **options)
 
 
 def start_timers(stop: threading.Event) -> list[threading.Thread]:

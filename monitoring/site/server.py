@@ -10,9 +10,11 @@ from django.conf import settings
 
 from analytics.warmup import warm_up
 from monitoring.site import roles
-from monitoring.site.supervisor import Supervisor, end_with_supervisor
+from monitoring.site.supervisor import Supervisor, end_with_supervisor, report_ready
 
 QUEUES = {"worker": "analysis", "jobs": "jobs"}
+LONGEST_WARM_UP_S = 60
+"""The first start compiles the analyser. Phones keep their batches meanwhile, which is better than a late alarm."""
 
 
 def run_all(listener: socket.socket) -> None:
@@ -21,14 +23,15 @@ def run_all(listener: socket.socket) -> None:
     if settings.WARDLESS_PRODUCTION:
         supervisor = Supervisor([*QUEUES, "timer"])
         try:
+            supervisor.wait_until_ready("worker", LONGEST_WARM_UP_S)
             run_role("web", listener)
         finally:
             supervisor.stop()
         return
     stop = threading.Event()
+    roles.in_background("warm-up", warm_up).join(LONGEST_WARM_UP_S)
     for queue in QUEUES.values():
         roles.in_background(queue, roles.worker(queue).start)
-    roles.in_background("warm-up", warm_up)
     roles.start_timers(stop)
     run_role("web", listener)
     stop.set()
@@ -44,6 +47,7 @@ def run_role(role: str, listener: socket.socket | None = None) -> None:
     if listener:
         roles.run_web(listener)
     elif role == "timer":
+        report_ready()
         timers = roles.start_timers(stop)
         stop.wait()
         for timer in timers:
@@ -58,6 +62,7 @@ def _run_worker(queue: str, stop: threading.Event) -> None:
     worker = roles.worker(queue)
     if queue == "analysis":
         warm_up()
+    report_ready()
     gc.freeze()
     thread = roles.in_background(queue, worker.start)
     while thread.is_alive() and not stop.wait(1):

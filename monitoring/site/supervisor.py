@@ -2,6 +2,7 @@
 
 import logging
 import os
+import select
 import subprocess
 import sys
 import threading
@@ -31,9 +32,12 @@ class Supervisor:
             except subprocess.TimeoutExpired:
                 child.kill()
 
+    def wait_until_ready(self, role: str, seconds: float) -> None:
+        select.select([self._children[role].stdout], [], [], seconds)
+
     def _start(self, role: str) -> subprocess.Popen[bytes]:
         command = [sys.executable, "-m", "monitoring.site", "serve", "--role", role]
-        return subprocess.Popen(command, env=os.environ | {PARENT: str(os.getpid())})
+        return subprocess.Popen(command, env=os.environ | {PARENT: str(os.getpid())}, stdout=subprocess.PIPE)
 
     def _watch(self) -> None:
         while not self._stopping.wait(1):
@@ -41,6 +45,12 @@ class Supervisor:
                 if child.poll() is not None:
                     logger.error("The %s process ended with %s; starting another", role, child.returncode)
                     self._children[role] = self._start(role)
+
+
+def report_ready() -> None:
+    """A child's standard output is a pipe to its supervisor, and closing it is the signal."""
+    if PARENT in os.environ:
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
 
 def end_with_supervisor() -> None:
