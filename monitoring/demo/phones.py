@@ -1,7 +1,6 @@
-"""The demo's phones. Each records and sends what has become due since its last `step`."""
+"""The demo's phones. Each spools what has become due since its last `step`."""
 
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 
@@ -52,26 +51,19 @@ class SimulatedPhone:
         for message in self.client.messages():
             if not message.read and now - datetime.fromisoformat(message.created_at).timestamp() > READ_AFTER_S:
                 self.client.mark_read(message.id)
-        self.client.sync()
 
-    def past(self) -> Iterator[bool]:
-        """Sends the history, newest first, pausing after each part so that live data is never kept waiting."""
+    def add_history(self) -> None:
+        """Some raw signal, and ready-made values before that: all of it the first time, and then what is missing."""
         since = self._kit.recorded_until if self.client.spool.get("has_history") else 0
         raw_from = max(self._live_from - RAW_HISTORY_S, -(-self._kit.recorded_until // BATCH_S) * BATCH_S)
         for start in range(int(raw_from), int(self._live_from), RAW_HISTORY_BATCH_S):
             self._record(start, min(RAW_HISTORY_BATCH_S, self._live_from - start))
         self._write_down(max(since, self._live_from - history.READINGS_FOR_S), self._live_from)
-        yield self._send()
         first = max(since, self._live_from - history.VALUES_FOR_S)
         for end in range(int(raw_from), int(first), -HISTORY_BATCH_S):
             start = max(first, end - HISTORY_BATCH_S)
             self.client.add(start, values=history.wearable_values(self._body, start, end))
-            yield self._send()
         self.client.spool.set(has_history=True)
-
-    def _send(self) -> bool:
-        self.client.sync(now=True)
-        return True
 
     def _record(self, start: float, seconds: float = BATCH_S) -> None:
         if not self.client.should_record(start):
@@ -99,7 +91,6 @@ class ReplayingPhone:
 
     def step(self) -> None:
         self._playback.play(self.client, time.time())
-        self.client.sync()
 
-    def past(self) -> Iterator[bool]:
-        yield from ()
+    def add_history(self) -> None:
+        """A recording has no past."""

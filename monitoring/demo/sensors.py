@@ -52,11 +52,14 @@ def _wave(t: Floats, hz: float, phase: float = 0) -> Floats:
 
 
 def _bumps(t: Floats, waves: list[tuple[float, float, float]]) -> Floats:
-    total = np.zeros(len(t))
-    for at, height, width in waves:
-        near = slice(*np.searchsorted(t, (at - 4 * width, at + 4 * width)))
-        total[near] += height * np.exp(-0.5 * ((t[near] - at) / width) ** 2)
-    return total
+    """The sum of Gaussian waves, each worked out only where it matters."""
+    at, height, width = np.array(waves).reshape(-1, 3).T
+    first = np.searchsorted(t, at - 4 * width)
+    counts = np.searchsorted(t, at + 4 * width) - first
+    wave = np.repeat(np.arange(len(at)), counts)
+    sample = np.arange(len(wave)) + (first - np.cumsum(counts) + counts)[wave]
+    parts = height[wave] * np.exp(-0.5 * ((t[sample] - at[wave]) / width[wave]) ** 2)
+    return np.bincount(sample, parts, len(t)).astype(np.float64)
 
 
 def _ecg(body: Body, t: Floats, effort: float, noise: np.random.Generator) -> Floats:

@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> None:
         notice = threading.Timer(COMPILING_AFTER_S, print, [COMPILING], {"flush": True})
         notice.daemon = True
         notice.start()
-        warm_up()
+        warm_up().join()
         notice.cancel()
         began = time.time() // BATCH_S * BATCH_S
         phones: list[Phone] = [ReplayingPhone(*pair, began) for pair in zip(recordings, kits, strict=False)]
