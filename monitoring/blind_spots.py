@@ -4,17 +4,15 @@ from typing import Any
 from uuid import UUID
 
 from devices.settings import CONTINUOUS, Settings
-from monitoring.alarms.condition import RESET_AFTER_S
-from monitoring.alarms.models import Rule
+from monitoring.alarms.models import Rule, RuleKind
 from monitoring.alarms.rules import rules_of
 
-FROM_ONE_WINDOW = {"hr", "hr_deviation", "counts", "mets", "movement"}
+FROM_ONE_WINDOW = {"hr", "counts", "mets", "movement"}
 FROM_MINUTES = {
     "resp_rate", "mean_nn", "sdnn", "rmssd", "sdsd", "pnn50", "sd1", "sd2", "cvi", "csi", "triangular_index", "lf",
     "hf", "lf_hf",
 }  # fmt: skip
-RHYTHMS = {"pause", "brady", "tachy", "af", "vt", "vf"}
-"""With the two sets above, what the server derives from raw signal."""
+"""With the set above, what the server derives from raw signal."""
 
 
 def rules_that_cannot_fire(settings: Settings, patients: list[UUID], organisation_id: UUID) -> list[dict[str, Any]]:
@@ -29,22 +27,25 @@ def rules_that_cannot_fire(settings: Settings, patients: list[UUID], organisatio
 
 
 def _obstacle(rule: Rule, settings: Settings) -> str:
-    subject, resting = rule.variable or rule.episode, settings["battery_strategy"] != CONTINUOUS
-    sensors = [settings, *settings["sensors"]]
-    raw = settings["raw_signal"]
-    periods = [v["period_s"] for sensor in sensors for v in sensor.get("variables", []) if v["name"] == subject]
-    if subject in RHYTHMS:
-        if not raw:
-            return "Rhythm is found in raw signal, which is off."
-        return "A resting sensor sees no pause or arrhythmia." if resting else ""
-    if subject in FROM_MINUTES and not periods:
-        if not raw:
-            return "It is derived from raw signal, which is off."
-        return "It needs minutes of unbroken signal, and the sensor rests." if resting else ""
-    if subject in FROM_ONE_WINDOW and raw:
+    if rule.kind == RuleKind.MISSING:
         return ""
-    if settings["variables"] and not periods and subject != "hr_deviation":
-        return f"The device is not asked to send {subject}."
-    if rule.duration_s and min(periods, default=0) > RESET_AFTER_S:
-        return f"Values come over {RESET_AFTER_S} s apart, so they never show that the condition has lasted."
+    if rule.kind != RuleKind.EPISODE:
+        needed = ["hr" if rule.variable == "hr_deviation" else rule.variable, *["mets"] * bool(rule.activity_relation)]
+        return next(filter(None, (_lack_of(variable, settings) for variable in needed)), "")
+    if not settings["raw_signal"]:
+        return "Rhythm is found in raw signal, which is off."
+    return "" if settings["battery_strategy"] == CONTINUOUS else "A resting sensor sees no pause or arrhythmia."
+
+
+def _lack_of(variable: str, settings: Settings) -> str:
+    raw, asked = settings["raw_signal"], [settings, *settings["sensors"]]
+    if any(wanted["name"] == variable for sensor in asked for wanted in sensor.get("variables", ())):
+        return ""
+    if variable in FROM_MINUTES and not raw:
+        return f"{variable} is derived from raw signal, which is off."
+    if variable in FROM_MINUTES:
+        resting = settings["battery_strategy"] != CONTINUOUS
+        return f"{variable} needs unbroken signal, and the sensor rests." if resting else ""
+    if settings["variables"] and not (raw and variable in FROM_ONE_WINDOW):
+        return f"The device is not asked to send {variable}."
     return ""

@@ -9,6 +9,7 @@ import threading
 from django.conf import settings
 
 from analytics.warmup import warm_up
+from monitoring.gateway import server as gateway
 from monitoring.site import roles
 from monitoring.site.supervisor import Supervisor, end_with_supervisor, report_ready
 
@@ -45,6 +46,7 @@ def run_role(role: str, listener: socket.socket | None = None) -> None:
     # A round makes many short-lived objects and hardly any cycles.
     gc.set_threshold(20_000, 20, 20)
     if listener:
+        gateway.start_if_configured()
         roles.run_web(listener)
     elif role == "timer":
         report_ready()

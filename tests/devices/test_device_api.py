@@ -11,9 +11,11 @@ from django.utils import timezone
 
 from accounts.times import iso
 from devices.codecs.encodings import encode
-from devices.models import Device, DeviceEvent, Message
+from devices.diary import sleep_spans
+from devices.models import Device, DeviceEvent, Message, Notice
 from devices.settings import planned_pause_until
-from tests.api import Api, ago, batch, channel, ecg, ecg_batches
+from tests.api import Api, ago, batch, channel, ecg, ecg_batches, value_batch
+from tests.ward import analyse
 
 
 def check_in(wearer, **fields):
@@ -143,7 +145,12 @@ def test_saving_a_setting_names_the_rules_that_cannot_fire(ours):
 
     assert blind(battery_strategy="A") == {"rmssd"}
     assert blind(raw_signal=False, variables=[{"name": "hr"}]) == {"rmssd", "spo2"}
-    assert blind(raw_signal=False, variables=[{"name": "hr", "period_s": 300}, {"name": "spo2"}]) == {"hr", "rmssd"}
+    assert blind(raw_signal=False, variables=[{"name": "spo2"}]) == {"hr", "rmssd"}
+    titles = [
+        row["title"]
+        for row in ours.need("PATCH", path, {"raw_signal": False}, preview="true")["rules_that_cannot_fire"]
+    ]
+    assert "Ventricular fibrillation" in titles
     assert ours.get(path)["own"] == {} and ours.get(path)["rules_that_cannot_fire"] == []
 
 
@@ -156,6 +163,22 @@ def test_a_planned_pause_runs_from_the_newest_data_and_check_ins_do_not_extend_i
     check_in(wearer)
     with ours.scope():
         assert planned_pause_until(wearer.device).timestamp() == start + 310
+
+
+def test_one_reading_that_breaks_a_rule_suspends_the_duty_cycle_for_a_while(ours):
+    wearer = ours.enrol()
+    wearer.rule("<", 50, duration_s=120)
+    ours.patch(f"devices/{wearer.device}/settings/", battery_strategy="A", upload_period_s=60)
+    resting = check_in(wearer)["settings_version"]
+    for seconds, value, reliable, changed in [(40, 70, True, False), (30, 45, False, False), (20, 45, True, True)]:
+        wearer.upload([value_batch(ago(seconds), "hr", value, reliable)])
+        analyse()
+        assert (check_in(wearer)["settings_version"] != resting) == changed
+    told = wearer.phone.get("ingest/settings/")
+    assert (told["battery_strategy"], told["upload_period_s"]) == ("continuous", 10) and told["continuous_until"]
+    with ours.scope():
+        Notice.objects.update(continuous_until=timezone.now())
+    assert check_in(wearer)["settings_version"] == resting
 
 
 def test_status_and_clock_offset_are_recorded_and_a_faulty_status_stops_nothing(ours):
@@ -189,6 +212,7 @@ def test_events_are_stored_once_and_a_bad_one_stops_no_other(ours):
     assert [(e["kind"], e["note"]) for e in ours.rows(path)] == [("symptom", "Told Test Neighbour"), ("sleep", "")]
     assert [e["note"] for e in ours.colleague("researcher").rows(path, kind="symptom")] == [None]
     with ours.scope():
+        assert sleep_spans(wearer.id, then - 2000, then) == [(then - 30_000, then - 1000)]
         assert "Neighbour" not in str(list(DeviceEvent.objects.values()))
 
 

@@ -14,6 +14,7 @@ INSTALLED_APPS = [
     "monitoring.alarms",
     "monitoring.notifications",
     "monitoring.imports",
+    "monitoring.gateway",
     "monitoring.live",
     "monitoring.console",
     "django.contrib.auth",

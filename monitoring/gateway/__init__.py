@@ -1,0 +1,1 @@
+"""A TCP server for phones that speak TelemOLD. docs/telemold.md is its manual."""
