@@ -39,7 +39,7 @@ class Batcher:
             # The clock went back.
             done = self.finish()
         self._origin = origin = packet.start if self._origin is None else self._origin
-        slots = np.maximum((packet.start - origin + packet.offsets() + 1e-4) // BATCH_S, min(self._open, default=-1))
+        slots = (packet.start - origin + packet.offsets() + 1e-4) // BATCH_S
         edges = [0, *(np.flatnonzero(np.diff(slots)) + 1).tolist(), len(slots)]
         for first, last in pairwise(edges):
             batch = self._open.setdefault(int(slots[first]), _Open())
