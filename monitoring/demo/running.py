@@ -2,10 +2,12 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
+from devices.client import Client
 from monitoring.demo.phones import ReplayingPhone, SimulatedPhone
 
 Phone = SimulatedPhone | ReplayingPhone
@@ -14,12 +16,17 @@ TICK_S = 0.5
 logger = logging.getLogger(__name__)
 
 
-def run_phones(phones: Sequence[Phone], stop: threading.Event) -> None:
+def wait_for_server(clients: Sequence[Client]) -> None:
+    """Also teaches each client its settings, before anything is recorded."""
     # Retries are routine here: the server starts after the phones, and stops before them.
     logging.getLogger("devices.client").setLevel(logging.ERROR)
-    with ThreadPoolExecutor(len(phones)) as pool:
-        # They learn their settings before they record.
-        pool.map(lambda phone: phone.client.sync(), phones)
+    while not clients[0].sync(now=True):
+        time.sleep(TICK_S)
+    with ThreadPoolExecutor(len(clients)) as pool:
+        pool.map(Client.sync, clients)
+
+
+def run_phones(phones: Sequence[Phone], stop: threading.Event) -> None:
     _step(phones)
     with ExitStack() as sending:
         for phone in phones:

@@ -13,14 +13,14 @@ from devices.client import Client
 from devices.formats import FormatError, Recording, open_recording
 from monitoring.demo.cast import CAST, Role
 from monitoring.demo.phones import BATCH_S, Kit, ReplayingPhone, SimulatedPhone
-from monitoring.demo.running import Phone, run_phones
+from monitoring.demo.running import Phone, run_phones, wait_for_server
 from monitoring.site.cli import CommandError
 from monitoring.site.commands.serve import add_address
 from monitoring.site.file_options import add_file_options, read_options
 from monitoring.site.startup import start_django
 
 MOST_RECORDINGS = 100
-COMPILING_AFTER_S, COMPILING = 8, "Compiling the analyser, which happens only once. The patients start after that."
+COMPILING_AFTER_S, COMPILING = 8, "Getting the analyser ready, which is slow only the first time. The patients start after that."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -54,7 +54,9 @@ def run(options: argparse.Namespace) -> None:
         notice = threading.Timer(COMPILING_AFTER_S, print, [COMPILING], {"flush": True})
         notice.daemon = True
         notice.start()
-        warm_up().join()
+        wait_for_server([kit.client for kit in kits])
+        if not settings.WARDLESS_PRODUCTION:
+            warm_up().join()
         notice.cancel()
         began = time.time() // BATCH_S * BATCH_S
         phones: list[Phone] = [ReplayingPhone(*pair, began) for pair in zip(recordings, kits, strict=False)]

@@ -21,6 +21,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "ChannelKindEnum": "devices.codecs.signal.KINDS",
         "EventKindEnum": "devices.models.EventKind",
+        "LoggedKindEnum": "monitoring.gateway.models.LOGGED_KINDS",
         "PriorityEnum": "monitoring.alarms.models.Priority",
         "RelationEnum": "monitoring.alarms.models.Relation",
         "RuleKindEnum": "monitoring.alarms.models.RuleKind",
