@@ -10,14 +10,16 @@ from analytics.dsp.rhythm.scene import Scene
 from analytics.dsp.rhythm.tracks import Track
 from analytics.dsp.stage import BeatView, State
 
+ATRIAL_WEIGHT = 0.75
+"""Under 1, because the judge of P waves learned some of its labels from the intervals."""
 STRONGEST = 4.0
 """The most log odds that one beat may bring, for each of its seconds."""
 BEGINS, ENDS = 20.0, 50.0
 """Log odds × seconds."""
-CONFIDENT = 0.7
-STEADY = 0.04
+CONFIDENT = 0.8
+STEADY = 0.08
 """A rhythm is not fibrillation if two in three of its intervals differ from the last by a smaller share."""
-REGULAR = -3.0
+REGULAR = -2.5
 """Under these log odds from the intervals, the P waves are not looked at."""
 CANDIDATE_UNSEEN_S, UNSEEN_S = 30.0, 300.0
 """How long the evidence, and an episode, outlast a signal that cannot be read."""
@@ -25,9 +27,11 @@ CANDIDATE_UNSEEN_S, UNSEEN_S = 30.0, 300.0
 
 def usable_beats(ecg: BeatView) -> tuple[list[float], list[float]]:
     """Times and intervals of the beats that, like the one before each, are certain and came through the atria."""
+    seen, gaps, confidences = ecg.times.tolist(), ecg.intervals.tolist(), ecg.confidence.tolist()
+    if "V" not in ecg.types and sum(gaps) > 0 and min(gaps) > 0.2 and max(gaps) < 3 and min(confidences) >= CONFIDENT:
+        return seen, gaps
     times, intervals, before = [], [], True
-    beats = zip(ecg.types, ecg.times.tolist(), ecg.intervals.tolist(), ecg.confidence.tolist(), strict=True)
-    for kind, time, interval, confidence in beats:
+    for kind, time, interval, confidence in zip(ecg.types, seen, gaps, confidences, strict=True):
         good = kind != "V" and confidence >= CONFIDENT
         if good and before and 0.2 < interval < 3:
             times.append(time)
@@ -52,7 +56,7 @@ def follow(scene: Scene, af: Track, state: State) -> None:
         return
     evidence = irregularity.log_odds(np.array(all_intervals)).tolist()
     if max(evidence) > REGULAR:
-        waves = atrial.log_odds(atrial.profile(scene.notes, times, intervals))
+        waves = ATRIAL_WEIGHT * atrial.log_odds(atrial.profile(scene.notes, times, intervals))
         evidence = [odds + waves for odds in evidence]
     if not at_rest or max(evidence) > 0:
         _add_up(af, state, [min(max(odds, -STRONGEST), STRONGEST) for odds in evidence], all_times, all_intervals)

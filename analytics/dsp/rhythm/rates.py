@@ -44,8 +44,11 @@ TACHY = Limit(17, 140, 130, 125, 4)
 
 def follow(scene: Scene, brady: Track, tachy: Track, state: State) -> None:
     """State: the latest `intervals`, negative where they are in doubt, and the time of the `last` beat."""
-    signed, last = state.get("intervals", []), state.get("last", -math.inf)
-    for time, interval, sure in zip(scene.times.tolist(), scene.intervals.tolist(), scene.sure.tolist(), strict=True):
+    signed, last, intervals = state.get("intervals", []), state.get("last", -math.inf), scene.intervals.tolist()
+    if scene.reading is None and not brady.is_open and not tachy.is_open and sum(intervals) > 0:
+        state.update(intervals=(signed + intervals)[1 - TACHY.beats :], last=scene.times.item(-1))
+        return
+    for time, interval, sure in zip(scene.times.tolist(), intervals, scene.sure.tolist(), strict=True):
         if interval > 0:
             signed.append(interval if sure else -interval)
             if scene.reading is not None:

@@ -3,13 +3,15 @@
 The network reads 13 s at a time and does not know the patient, so it doubts slow runs that this rule finds.
 """
 
+import numpy as np
+
 from analytics.dsp.ecg.stage import EcgNotes
 from analytics.dsp.stage import BeatView, State
 
 BEATS, SLOWEST_S = 5, 0.6
 ALIKE = 0.85
 """A beat's correlation with the usual one."""
-WIDE_S = 0.09
+WIDE_S, RESIZED = 0.09, 2.0
 CONFIDENT, NOISY = 0.75, 0.15
 QUICKER = 0.9
 """A run's mean interval over that before it. A change of posture alters the beats but not their pace."""
@@ -24,11 +26,14 @@ def find(ecg: BeatView, notes: EcgNotes, state: State) -> list[tuple[float, floa
     State: the `pace` of the usual beats, and for each `strange` one since the last of them its time, interval and
     confidence, and whether it looks ventricular.
     """
+    if _all_usual(ecg, notes) and (last := sum(ecg.intervals[-4:].tolist())) > 0:
+        state.update(strange=[], pace=last / 4)
+        return []
     strange, pace, found = state.get("strange", []), state.get("pace"), []
     columns = (ecg.times, ecg.intervals, ecg.confidence, ecg.amplitudes, notes.likeness, notes.widths)
-    beats = zip(ecg.types, *(column.tolist() for column in columns), strict=True)
+    beats = zip(ecg.types, *map(np.ndarray.tolist, columns), strict=True)
     for kind, time, interval, confidence, amplitude, likeness, width in beats:
-        resized = width > WIDE_S and notes.height and not 0.5 < amplitude / notes.height < 2
+        resized = width > WIDE_S and notes.height and not 1 / RESIZED < amplitude / notes.height < RESIZED
         if kind != "V" and likeness >= ALIKE and not resized:
             strange = []
             if interval < 2:
@@ -42,6 +47,13 @@ def find(ecg: BeatView, notes: EcgNotes, state: State) -> list[tuple[float, floa
                 found.append((strange[0][0], time))
     state.update(strange=strange, pace=pace)
     return found
+
+
+def _all_usual(ecg: BeatView, notes: EcgNotes) -> bool:
+    if "V" in ecg.types or len(ecg.types) < 4 or min(notes.likeness.tolist()) < ALIKE:
+        return False
+    amplitudes = ecg.amplitudes.tolist()
+    return min(amplitudes) * RESIZED > notes.height > max(amplitudes) / RESIZED
 
 
 def _is_run(strange: list[list[float]], pace: float, notes: EcgNotes) -> bool:

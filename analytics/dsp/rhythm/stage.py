@@ -33,10 +33,10 @@ class RhythmStage:
         if not window.continuous or "run" not in state:
             self._break(tracks)
         scene = self._scene(window, tracks)
-        if scene.reading is not None or state["tracks"]:
-            ventricular.follow(scene, tracks["vt"], tracks["vf"])
-        if (vf := tracks["vf"]).is_open:
-            scene.intervals = np.where((scene.times > vf.start) & (scene.times < vf.end), np.nan, scene.intervals)
+        if scene.reading is not None or not DANGEROUS.isdisjoint(state["tracks"]):
+            ventricular.follow(scene, tracks["vt"], vf := tracks["vf"])
+            if vf.is_open:
+                scene.intervals = np.where((scene.times > vf.start) & (scene.times < vf.end), np.nan, scene.intervals)
         pauses.follow(scene, tracks["pause"], state["pauses"])
         rates.follow(scene, tracks["brady"], tracks["tachy"], state["run"])
         fibrillation.follow(scene, tracks["af"], state["af"])

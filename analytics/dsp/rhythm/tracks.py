@@ -15,6 +15,8 @@ class Track:
     `state[kind]` holds its fields, and `state["ended"][kind]` the end of the last one, which the next never overlaps.
     """
 
+    __slots__ = ("findings", "kind", "state")
+
     def __init__(self, kind: str, state: State, findings: Findings) -> None:
         self.kind, self.state, self.findings = kind, state, findings
 
