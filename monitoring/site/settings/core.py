@@ -17,6 +17,7 @@ INSTALLED_APPS = [
     "monitoring.gateway",
     "monitoring.live",
     "monitoring.console",
+    "monitoring.reports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

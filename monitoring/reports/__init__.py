@@ -1,0 +1,1 @@
+"""Reports on a period of monitoring: the findings, the PDF and its sign-off."""

@@ -1,0 +1,126 @@
+"""Routes for reports."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_view
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.fields import ModelSerializer, Moment
+from accounts.api.views import Creates, Reads, StaffViewSet
+from accounts.patients.access import visible_patients
+from accounts.patients.api import PatientReference
+from analytics.api.summaries import LONGEST_DAYS
+from monitoring.reports import actions
+from monitoring.reports.basis import check_outdated
+from monitoring.reports.models import Report
+
+LONGEST_CONCLUSION = 10_000
+_ORDER = {
+    "patient": "6f1c1f0e-3b0a-4a51-9d7e-0c2f5a8b7d11",
+    "start": "2027-01-05T00:00:00Z",
+    "end": "2027-01-19T00:00:00Z",
+}
+
+
+class ReportSerializer(ModelSerializer):
+    patient = PatientReference()
+    conclusion = serializers.CharField(read_only=True, help_text="Empty for a caller who may not see identities.")
+    signer = serializers.CharField(source="signed_by", read_only=True, allow_null=True)
+
+    class Meta:
+        model = Report
+        fields = [
+            "id", "patient", "start", "end", "state", "conclusion", "created_by", "created_at", "made_at",
+            "outdated_at", "signed_by", "signer", "signed_at", "sha256",
+        ]  # fmt: skip
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        end = min(attrs["end"], timezone.now().replace(microsecond=0))
+        if not timedelta(seconds=10) <= end - attrs["start"] <= timedelta(LONGEST_DAYS):
+            message = _("A report covers from 10 seconds to %(days)s days, in the past.") % {"days": LONGEST_DAYS}
+            raise serializers.ValidationError({"end": message})
+        return attrs | {"end": end}
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        check_outdated(instance)
+        hidden = {} if self.context["request"].auth.sees_identity else {"conclusion": ""}
+        return super().to_representation(instance) | hidden
+
+
+class ConclusionSerializer(serializers.Serializer):
+    conclusion = serializers.CharField(max_length=LONGEST_CONCLUSION, allow_blank=True)
+
+
+class SignatureSerializer(serializers.Serializer):
+    conclusion = serializers.CharField(max_length=LONGEST_CONCLUSION)
+    made_at = Moment(required=False, help_text="Of the draft that was read; any other draft is refused.")
+
+
+class ReportQuery(serializers.Serializer):
+    patient = serializers.UUIDField(required=False)
+
+
+@extend_schema_view(
+    list=extend_schema(parameters=[ReportQuery]),
+    create=extend_schema(examples=[OpenApiExample("Two weeks", _ORDER, request_only=True)]),
+)
+class ReportViewSet(Reads, Creates, mixins.DestroyModelMixin, StaffViewSet):
+    """A report is made in the background: ask for it until its `state` is `draft`. A signed one cannot be deleted."""
+
+    queryset = Report.objects.all()
+    serializer_class = ReportSerializer
+    ordering = "-created_at"
+
+    def get_queryset(self) -> QuerySet[Report]:
+        reports = Report.objects.filter(patient__in=visible_patients(self.caller)).select_related("signed_by")
+        return reports.filter(**self.query(ReportQuery)) if self.action == "list" else reports
+
+    def perform_create(self, serializer: Any) -> None:
+        serializer.instance = actions.order_report(by=self.caller, **serializer.validated_data)
+
+    def perform_destroy(self, instance: Report) -> None:
+        actions.discard_report(by=self.caller, report=instance)
+
+    @extend_schema(request=ConclusionSerializer)
+    def partial_update(self, request: Request, pk: Any) -> Response:
+        """Save the conclusion of a report that is not yet signed."""
+        return self._after(actions.write_conclusion, ConclusionSerializer)
+
+    @extend_schema(request=SignatureSerializer)
+    @action(detail=True, methods=["post"])
+    def sign(self, request: Request, pk: Any) -> Response:
+        """Sign a draft off, for good. One whose data has changed must be made again first."""
+        return self._after(actions.sign_report, SignatureSerializer)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def remake(self, request: Request, pk: Any) -> Response:
+        """Make a draft again from the data as it is now. The conclusion is kept."""
+        return self._after(actions.remake_report)
+
+    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def pdf(self, request: Request, pk: Any) -> HttpResponse:
+        """Without identity or free text for a caller who may not see identities. 409 until the report is made."""
+        report = self.get_object()
+        name = f"report-{report.patient.number}-{report.end:%Y-%m-%d}-{report.state}.pdf"
+        headers = {"Content-Disposition": f'attachment; filename="{name}"', "Cache-Control": "no-store"}
+        return HttpResponse(actions.pdf_of(by=self.caller, report=report), "application/pdf", headers=headers)
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # A client that accepts only a PDF still gets problems as JSON.
+        return super().perform_content_negotiation(request, force or self.action == "pdf")
+
+    def _after(self, act: Any, serializer: type[serializers.Serializer] | None = None) -> Response:
+        report = self.get_object()
+        act(by=self.caller, report=report, **(self.body(serializer) if serializer else {}))
+        return Response(self.get_serializer(report).data)
