@@ -1,0 +1,137 @@
+"""Delay, CPU and memory of `wardless serve` with a ward uploading in real time.
+
+python -m benchmarks.server_load RECORD.hea [--patients N] [--kit] [--backlogs 50] [--flood]
+
+The two WARDLESS_ URLs choose the production profile, in a database of the benchmark's own.
+"""
+
+import argparse
+import asyncio
+import contextlib
+import itertools
+import os
+import tempfile
+import time
+from collections import Counter
+from datetime import datetime
+from pathlib import Path
+
+import aiohttp
+import numpy as np
+import orjson
+import psutil
+
+from benchmarks.phones import windows
+from tests.api import Wearer, batch
+from tests.live_server import LiveServer
+
+SERVICES = ("postgres", "redis-server") if os.environ.get("WARDLESS_DATABASE_URL") else ()
+
+
+class Ward:
+    def __init__(self, http: aiohttp.ClientSession, signal: list[list[dict]]) -> None:
+        self.http, self.signal = http, signal
+        self.sent: dict[tuple[str, int], float] = {}
+        self.shown: dict[tuple[str, int], float] = {}
+        self.answers: Counter[int] = Counter()
+        self.old_batches = 0
+
+    async def upload(self, wearer: Wearer, starts: list[float]) -> None:
+        """As a phone does: again after a refusal."""
+        first = int(wearer.id[:4], 16)
+        batches = [batch(t, *self.signal[(first + int(t // 10)) % len(self.signal)]) for t in starts]
+        headers = {"Authorization": f"Bearer {wearer.phone.token}", "Content-Type": "application/json"}
+        body = orjson.dumps({"batches": batches})
+        while True:
+            async with self.http.post("/api/v1/ingest/batches/", data=body, headers=headers) as reply:
+                await reply.read()
+            self.answers[reply.status] += 1
+            if reply.status not in (429, 503):
+                return
+            await asyncio.sleep(float(reply.headers["Retry-After"]))
+
+    async def wear(self, wearer: Wearer, first: float, end: float) -> None:
+        for now in np.arange(first, end, 10).round(3).tolist():
+            await asyncio.sleep(now - time.time())
+            self.sent[wearer.id, round((now - 10) * 1000)] = now
+            await self.upload(wearer, [now - 10])
+
+    async def empty_backlog(self, wearer: Wearer, first: float) -> None:
+        await asyncio.sleep(first + 1 - time.time())
+        for hour in range(24, 0, -1):
+            await self.upload(wearer, [first - 10 - 3600 * hour + 10 * index for index in range(360)])
+            self.old_batches += 360
+
+    async def flood(self, wearer: Wearer) -> None:
+        """Batches that all claim to be live, as fast as the server takes them."""
+        for _ in itertools.count():
+            await self.upload(wearer, [time.time() - 110 + 10 * index for index in range(10)])
+            self.old_batches += 10
+
+    async def watch(self, token: str) -> None:
+        headers = {"Authorization": f"Bearer {token}"}
+        async with self.http.ws_connect("/ws/v1/live/", headers=headers, max_msg_size=0) as live:
+            async for frame in live:
+                for event in orjson.loads(frame.data).get("events", []):
+                    if event.get("variable") == "hr":
+                        start = round(datetime.fromisoformat(event["time"]).timestamp() * 1000)
+                        self.shown.setdefault((event["patient"], start), time.time())
+
+
+def usage(server: LiveServer) -> tuple[Counter[str], float]:
+    """CPU seconds by part, and the megabytes of Wardless's own processes."""
+    own = [root := psutil.Process(server.process.pid), *root.children(recursive=True)]
+    seconds: Counter[str] = Counter()
+    for process in [*own, *(p for p in psutil.process_iter(["name"]) if p.info["name"] in SERVICES)]:
+        with contextlib.suppress(psutil.Error):
+            part = "web" if process is root else process.cmdline()[-1] if process in own else process.name()
+            seconds[part] += sum(process.cpu_times()[:4])
+    return seconds, sum(process.memory_info().rss for process in own) / 1e6
+
+
+async def measure(server: LiveServer, options: argparse.Namespace) -> None:
+    hospital, other = server.hospital(), server.hospital()
+    wearers = [hospital.enrol() for _ in range(options.patients)]
+    flooders = [other.enrol() for _ in range(20 * options.flood)]
+    async with aiohttp.ClientSession(server.url, connector=aiohttp.TCPConnector(limit=400)) as http:
+        ward = Ward(http, windows(options.record, options.kit))
+        began = time.time() + 2
+        firsts = [round(began + 10 * index / len(wearers), 3) for index in range(len(wearers))]
+        pairs, measured_from = list(zip(wearers, firsts, strict=True)), began + 10
+        jobs = [ward.watch(hospital.token), *map(ward.flood, flooders)]
+        jobs += [ward.empty_backlog(wearer, first + 10) for wearer, first in pairs[: options.backlogs]]
+        beside = [asyncio.create_task(job) for job in jobs]
+        live = asyncio.gather(*(ward.wear(wearer, first, measured_from + options.seconds) for wearer, first in pairs))
+        await asyncio.sleep(measured_from - time.time())
+        cpu_before, memory_before = usage(server)
+        await live
+        await asyncio.sleep(3)
+        cpu, memory = usage(server)
+        for task in beside:
+            task.cancel()
+    delays = [ward.shown.get(key, np.inf) - sent for key, sent in ward.sent.items() if sent >= measured_from]
+    median, p99, worst = np.percentile(delays, (50, 99, 100), method="higher")
+    costs = {part: 1000 * seconds / len(delays) for part, seconds in (cpu - cpu_before).items()}
+    print(f"{len(delays):,} live batches, {ward.old_batches:,} others; answers {dict(ward.answers)}")
+    print(f"upload to websocket: median {median:.2f} s, p99 {p99:.2f} s, worst {worst:.2f} s")
+    print(f"CPU for a live batch: {sum(costs.values()):.2f} ms,", ", ".join(f"{k} {v:.2f}" for k, v in costs.items()))
+    print(f"memory: {memory_before:.0f} MB after the first 10 s, {memory:.0f} MB at the end")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("record", type=Path)
+    parser.add_argument("--patients", type=int, default=2000)
+    parser.add_argument("--seconds", type=int, default=320, help="the default includes one HRV window")
+    parser.add_argument("--kit", action="store_true", help="add a watch's pulse wave and three axes, at 50 Hz")
+    parser.add_argument("--backlogs", type=int, default=0, help="phones that each empty a day's backlog meanwhile")
+    parser.add_argument("--flood", action="store_true", help="another hospital uploads as fast as it can")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, LiveServer(Path(folder)) as server:
+        server.start()
+        asyncio.run(measure(server, options))
+        print(server.log.partition("\n")[2][-3000:], end="")
+
+
+if __name__ == "__main__":
+    main()
