@@ -1,0 +1,72 @@
+"""Makes the pictures in docs/images from `wardless demo`: python -m docs.screenshots"""
+
+import io
+import re
+import shutil
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+
+from aiosmtpd.controller import Controller
+from aiosmtpd.handlers import Sink
+from PIL import Image
+from playwright.sync_api import Page, expect, sync_playwright
+
+from tests.live_server import LiveServer, free_port
+
+IMAGES = Path(__file__).parent / "images"
+WIDTH, COLOURS = 1440, 200
+
+
+def save(page: Page, name: str, height: int) -> None:
+    page.set_viewport_size({"width": WIDTH, "height": height})
+    page.mouse.move(0, 0)
+    expect(page.get_by_text("Loading…")).to_have_count(0)
+    page.wait_for_timeout(2000)
+    picture = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
+    picture.quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(
+        IMAGES / f"{name}.png", optimize=True
+    )
+
+
+def follow(page: Page, name: str) -> None:
+    page.get_by_role("link", name=name).first.click()
+
+
+def tour(page: Page) -> None:
+    expect(page.locator(".tile[data-priority=high]")).to_be_visible()
+    page.reload()
+    page.get_by_role("heading", name="Ward board").click()
+    save(page, "board", 800)
+    page.locator(".tile[data-priority=high] .alarm a").click()
+    save(page, "inbox", 900)
+    follow(page, "Board")
+    follow(page, "Weight gain")
+    page.get_by_role("link", name="Care", exact=True).click()
+    save(page, "care", 900)
+    follow(page, "Board")
+    follow(page, "Enrol a patient")
+    save(page, "enrol", 680)
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    expect.set_options(timeout=180_000)
+    # Without somewhere to send email, the board rightly warns that nobody is notified.
+    mail = Controller(Sink(), hostname="127.0.0.1", port=free_port())
+    mail.start()
+    with tempfile.TemporaryDirectory() as folder, LiveServer(Path(folder)) as server, sync_playwright() as playwright:
+        server.env |= {"WARDLESS_SMTP_URL": f"smtp://127.0.0.1:{mail.port}", "TZ": "Europe/Lisbon"}
+        server.start("demo")
+        email, password = re.findall(r"Sign in as (\S+) with the password (\S+)", server.log)[0]
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
+        page = browser.new_page(locale="en-GB")
+        server.sign_in(page, SimpleNamespace(email=email, password=password))
+        tour(page)
+    mail.stop()
+
+
+if __name__ == "__main__":
+    main()
