@@ -1,6 +1,6 @@
 """Who is calling, and what they may do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from uuid import UUID
 
@@ -8,7 +8,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from accounts.crypto import secret_hash
-from accounts.models import Role, Token, User
+from accounts.models import Role, Token, TokenScope, User
 from accounts.tenancy import across_organisations
 
 
@@ -32,6 +32,8 @@ RIGHTS: dict[str, set[Right]] = {
 class Caller:
     user: User
     token: Token | None = None
+    audited: list[str] = field(default_factory=list, compare=False)
+    """The actions recorded for this caller so far."""
 
     @property
     def organisation_id(self) -> UUID:
@@ -39,9 +41,18 @@ class Caller:
 
     @property
     def sees_identity(self) -> bool:
-        return self.user.sees_identity
+        return self.user.sees_identity and self.has_scope(TokenScope.IDENTITY)
+
+    def has_scope(self, scope: TokenScope) -> bool:
+        if self.user.on_wall:
+            return scope == TokenScope.READ
+        return self.token is None or scope in self.token.scopes
 
     def may(self, right: Right) -> bool:
+        if right == Right.ADMINISTER and not self.has_scope(TokenScope.ADMINISTER):
+            return False
+        if self.user.on_wall:
+            return right == Right.READ
         return right in RIGHTS[self.user.role]
 
 

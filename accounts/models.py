@@ -1,13 +1,19 @@
-from typing import ClassVar
+from typing import Any, ClassVar
 from uuid import uuid4
 
 from django.contrib.auth.base_user import AbstractBaseUser
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.tenancy import TenantManager, TenantModel, plain_reference
 from accounts.times import validate_zone
+
+
+def _retention(help_text: Any) -> Any:
+    limits = [MinValueValidator(1), MaxValueValidator(36_500)]
+    return models.PositiveIntegerField(null=True, blank=True, validators=limits, help_text=help_text)
 
 
 class Organisation(models.Model):
@@ -17,6 +23,17 @@ class Organisation(models.Model):
     timezone = models.CharField(max_length=64, default="UTC", validators=[validate_zone])
     methods = models.JSONField(default=dict, blank=True, help_text=_("Published methods to use in place of defaults."))
     last_patient_number = models.PositiveIntegerField(default=0, editable=False)
+    requires_second_factor = models.BooleanField(
+        default=False, help_text=_("Staff who signed in without a second factor are signed out, and must set one up.")
+    )
+    session_timeout_minutes = models.PositiveIntegerField(
+        default=60,
+        validators=[MinValueValidator(5), MaxValueValidator(720)],
+        help_text=_("How long a browser stays signed in while nobody uses it."),
+    )
+    signal_retention_days = _retention(_("For raw signal and alarms' strips. Empty keeps them."))
+    values_retention_days = _retention(_("For measurements, beats, episodes and summaries. Empty keeps them."))
+    record_retention_days = _retention(_("For alarms, notes, diaries, messages and reports. Empty keeps them."))
 
     def __str__(self) -> str:
         return self.name
@@ -41,6 +58,10 @@ class User(AbstractBaseUser, TenantModel):
     sees_identity = models.BooleanField(default=False, help_text=_("May see patients' names and other identity."))
     is_active = models.BooleanField(default=True)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
+    provider_subject = models.CharField(max_length=64, blank=True, editable=False)
+    """A hash of who the OpenID provider said this was at the first sign-in."""
+    on_wall = False
+    """Set on the user of a wall display's session."""
 
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = EMAIL_FIELD = "email"
@@ -59,12 +80,40 @@ class User(AbstractBaseUser, TenantModel):
         return self.name or self.email
 
 
+class SecondFactor(TenantModel):
+    """A TOTP key and the unused recovery codes, encrypted."""
+
+    user = models.OneToOneField(User, models.CASCADE, primary_key=True, related_name="second_factor")
+    sealed = models.TextField()
+    last_step = models.BigIntegerField(help_text="A code works once.")
+
+
+class SignInAttempts(models.Model):
+    """Recent failures, under a keyed hash of an email address, a network address or both."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    count = models.IntegerField(default=0)
+    until = models.DateTimeField()
+
+
+class TokenScope(models.TextChoices):
+    READ = "read", _("Read")
+    WRITE = "write", _("Make changes")
+    IDENTITY = "identity", _("See who patients are")
+    ADMINISTER = "administer", _("Administer the organisation")
+
+
+def every_scope() -> list[str]:
+    return list(TokenScope.values)
+
+
 class Token(TenantModel):
-    """Acts as its user. Only a hash of the secret is kept."""
+    """Acts as its user, within its scopes. Only a hash of the secret is kept."""
 
     id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=100)
+    scopes = models.JSONField(default=every_scope)
     secret_hash = models.CharField(max_length=64, unique=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
     expires_at = models.DateTimeField(null=True, blank=True)
@@ -79,6 +128,8 @@ class AuditEntry(TenantModel):
 
     time = models.DateTimeField(default=timezone.now)
     user = plain_reference("accounts.User", null=True)
+    token_id = models.UUIDField(null=True)
+    emergency = models.BooleanField(default=False, help_text=_("Done under emergency access."))
     action = models.CharField(max_length=64)
     patient_id = models.UUIDField(null=True)
     subject = models.CharField(max_length=64, blank=True)

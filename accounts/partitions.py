@@ -10,6 +10,8 @@ from typing import Any
 
 from django.db import DatabaseError, connection, transaction
 
+from accounts.postgres.policies import row_security
+
 WEEK = timedelta(weeks=1)
 WEEKS_AHEAD = 3
 WAIT_FOR_LOCK = "300ms"
@@ -51,7 +53,7 @@ def add_weeks(start: datetime, end: datetime | None = None) -> None:
         while week <= (end or start + WEEKS_AHEAD * WEEK):
             name, bounds = f"{table}_{week:%Y%m%d}", f"FROM ('{week}') TO ('{week + WEEK}')"
             if week not in present:
-                create = f"CREATE TABLE {name} (LIKE {table} INCLUDING ALL)"
+                create = f"CREATE TABLE {name} (LIKE {table} INCLUDING ALL); {row_security(name)}"
                 _attempt(f"{create}; ALTER TABLE {table} ATTACH PARTITION {name} FOR VALUES {bounds}")
             week += WEEK
 

@@ -1,6 +1,6 @@
 """Changes to staff and their tokens."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.utils import timezone
@@ -8,7 +8,9 @@ from django.utils import timezone
 from accounts import audit
 from accounts.access import Caller
 from accounts.crypto import new_secret, secret_hash
-from accounts.models import Role, Token, User
+from accounts.models import Role, Token, User, every_scope
+
+TOKEN_LIFE = timedelta(days=365)
 
 
 @transaction.atomic
@@ -24,11 +26,19 @@ def add_user(
 
 
 @transaction.atomic
-def issue_token(*, by: Caller | None, user: User, name: str, expires_at: datetime | None = None) -> tuple[Token, str]:
+def issue_token(
+    *, by: Caller | None, user: User, name: str, expires_at: datetime | None = None, scopes: list[str] | None = None
+) -> tuple[Token, str]:
     """The token and its secret, which cannot be had again."""
     secret = new_secret("wl")
-    token = Token.objects.create(user=user, name=name, secret_hash=secret_hash(secret), expires_at=expires_at)
-    audit.record(by, "token.issued", subject=token.pk)
+    token = Token.objects.create(
+        user=user,
+        name=name,
+        secret_hash=secret_hash(secret),
+        scopes=scopes or every_scope(),
+        expires_at=expires_at or timezone.now() + TOKEN_LIFE,
+    )
+    audit.record(by, "token.issued", subject=token.pk, user=str(user.pk), scopes=token.scopes)
     return token, secret
 
 

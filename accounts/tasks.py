@@ -4,7 +4,7 @@ from celery import shared_task
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from accounts.models import RememberedAnswer
+from accounts.models import RememberedAnswer, SignInAttempts
 from accounts.tenancy import across_organisations
 
 ANSWERS_KEPT = timedelta(hours=24)
@@ -14,5 +14,6 @@ ANSWERS_KEPT = timedelta(hours=24)
 def forget_expired() -> None:
     now = timezone.now()
     Session.objects.filter(expire_date__lt=now).delete()
+    SignInAttempts.objects.filter(until__lt=now).delete()
     with across_organisations("expiry"):
         RememberedAnswer.objects.filter(created_at__lt=now - ANSWERS_KEPT).delete()

@@ -5,41 +5,30 @@ The scope is read when a query runs, not when it is built, so querysets can be d
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 from uuid import UUID
 
 from django.db import models
+
+from accounts.scope import SCOPE, Everyone, Scope
 
 
 class ScopeError(RuntimeError):
     """Tenant data was touched outside its organisation's scope."""
 
 
-@dataclass(frozen=True)
-class Everyone:
-    """The scope of work that spans organisations."""
-
-    purpose: str
-
-
-Scope = UUID | Everyone | None
-_scope: ContextVar[Scope] = ContextVar("scope", default=None)
-
-
 def current_scope() -> Scope:
-    return _scope.get()
+    return SCOPE.get()
 
 
 @contextmanager
 def scoped(scope: Scope) -> Iterator[None]:
     """Work inside one organisation, given its id."""
-    token = _scope.set(scope)
+    token = SCOPE.set(scope)
     try:
         yield
     finally:
-        _scope.reset(token)
+        SCOPE.reset(token)
 
 
 @contextmanager
@@ -50,12 +39,12 @@ def across_organisations(purpose: str) -> Iterator[None]:
 
 def enter_scope(organisation_id: UUID) -> None:
     """For authentication: lasts until the enclosing `scoped` block, the request's, ends."""
-    _scope.set(organisation_id)
+    SCOPE.set(organisation_id)
 
 
 def owner_for_write(model: type[models.Model], organisation_id: UUID | None) -> UUID:
     """The organisation of a row about to be written, which must be one that the scope allows."""
-    scope = _scope.get()
+    scope = SCOPE.get()
     if isinstance(scope, UUID) and organisation_id in (None, scope):
         return scope
     if isinstance(scope, Everyone) and organisation_id is not None:
@@ -67,7 +56,7 @@ class InScope(models.Func):
     output_field = models.BooleanField()
 
     def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> Any:
-        scope = _scope.get()
+        scope = SCOPE.get()
         if scope is None:
             raise ScopeError(f"{compiler.query.model.__name__} was queried with no organisation in scope")
         if isinstance(scope, Everyone):

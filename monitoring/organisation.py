@@ -22,7 +22,18 @@ class OrganisationSerializer(ModelSerializer):
 
     class Meta:
         model = Organisation
-        fields = ["id", "slug", "name", "timezone", "methods"]
+        fields = [
+            "id",
+            "slug",
+            "name",
+            "timezone",
+            "methods",
+            "requires_second_factor",
+            "session_timeout_minutes",
+            "signal_retention_days",
+            "values_retention_days",
+            "record_retention_days",
+        ]
         read_only_fields = ["slug"]
 
     def validate_methods(self, methods: dict[str, str]) -> dict[str, str]:

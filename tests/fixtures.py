@@ -22,6 +22,21 @@ def theirs(db):
     return Hospital.create("theirs")
 
 
+@pytest.fixture(autouse=True)
+def _emptiable_audit_trail(request):
+    """A test that commits is followed by a flush of every table, which puts the guard back."""
+    marker = request.node.get_closest_marker("django_db")
+    if "transactional_db" not in request.fixturenames and not (marker and marker.kwargs.get("transaction")):
+        yield
+        return
+    from django.db import connection
+
+    request.getfixturevalue("transactional_db")
+    yield
+    on_table = " ON accounts_auditentry" if connection.vendor == "postgresql" else ""
+    connection.cursor().execute(f"DROP TRIGGER IF EXISTS audit_is_kept{on_table}")
+
+
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """Shared by many tests, each of which makes its own hospital with `server.hospital()`."""

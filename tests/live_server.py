@@ -43,9 +43,14 @@ class LiveServer:
     def __enter__(self):
         if url := os.environ.get("WARDLESS_DATABASE_URL"):
             name = f"live_{uuid.uuid4().hex[:8]}"
-            run_sql(url, f"CREATE DATABASE {name}")
+            # A superuser would bypass row-level security.
+            password, given = uuid.uuid4().hex, urlsplit(url)
+            run_sql(url, f"CREATE ROLE {name} LOGIN PASSWORD '{password}'")
+            self._exit.callback(run_sql, url, f"DROP ROLE {name}")
+            run_sql(url, f"CREATE DATABASE {name} OWNER {name}")
             self._exit.callback(run_sql, url, f"DROP DATABASE {name} WITH (FORCE)")
-            self.env["WARDLESS_DATABASE_URL"] = urlsplit(url)._replace(path=f"/{name}").geturl()
+            owner = f"{name}:{password}@{given.netloc.rpartition('@')[2]}"
+            self.env["WARDLESS_DATABASE_URL"] = given._replace(netloc=owner, path=f"/{name}").geturl()
         return self
 
     def __exit__(self, *_):

@@ -1,12 +1,12 @@
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework import authentication, exceptions
+from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
 
 from accounts.access import Caller, caller_with_token
 from accounts.crypto import bearer_secret
-from accounts.models import User
+from accounts.models import TokenScope, User
 from accounts.tenancy import enter_scope
 
 
@@ -18,6 +18,9 @@ class StaffToken(authentication.BaseAuthentication):
         caller = caller_with_token(bearer_secret(header))
         if caller is None:
             raise exceptions.AuthenticationFailed("This is not a valid staff or integration token.")
+        needed = TokenScope.READ if request.method in permissions.SAFE_METHODS else TokenScope.WRITE
+        if not caller.has_scope(needed):
+            raise exceptions.PermissionDenied(f"This token lacks the scope `{needed}`.", "insufficient_scope")
         enter_scope(caller.organisation_id)
         return caller.user, caller
 

@@ -11,6 +11,7 @@ from rest_framework import exceptions
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from accounts import audit
 from accounts.api.problems import Conflict
 from accounts.crypto import lookup_hashes, seal, secret_hash, unseal
 from accounts.models import RememberedAnswer
@@ -33,7 +34,9 @@ def idempotent(handler: Callable[..., Response]) -> Any:
             return handler(view, request, *args, **kwargs)
         if len(key) > LONGEST_KEY:
             raise exceptions.ValidationError({"Idempotency-Key": f"At most {LONGEST_KEY} characters."})
-        hashes = lookup_hashes(request.path, orjson.dumps(request.data, str, orjson.OPT_SORT_KEYS).decode())
+        hashes = lookup_hashes(
+            request.path, str(view.caller.sees_identity), orjson.dumps(request.data, str, orjson.OPT_SORT_KEYS).decode()
+        )
         with transaction.atomic():
             # A twin request waits here, on the unique key, until this one has committed.
             answer, first = RememberedAnswer.objects.get_or_create(
@@ -46,6 +49,7 @@ def idempotent(handler: Callable[..., Response]) -> Any:
                 return response
         if answer.request_hash not in hashes:
             raise Conflict({"Idempotency-Key": "This key was used for a different request."})
+        audit.record(view.caller, "request.repeated", route=view.request.resolver_match.url_name)
         status, data = unseal(answer.sealed)
         return Response(data, status)
 

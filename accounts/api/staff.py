@@ -2,25 +2,34 @@
 
 from typing import Any
 
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.db.models import QuerySet
-from rest_framework import mixins, serializers
+from drf_spectacular.utils import extend_schema
+from rest_framework import exceptions, mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
 
-from accounts import staff
+from accounts import second_factor, staff
 from accounts.access import Right
 from accounts.api.fields import ModelSerializer
 from accounts.api.views import Creates, Reads, StaffViewSet, Updates
-from accounts.models import Role, Token, User
+from accounts.models import Role, Token, TokenScope, User
 from accounts.tenancy import across_organisations
 
 
 class UserSerializer(ModelSerializer):
     email = serializers.EmailField(max_length=254)
     password = serializers.CharField(write_only=True, required=False, max_length=200, validators=[validate_password])
+    has_second_factor = serializers.SerializerMethodField()
 
     class Meta:
         model = User
-        fields = ["id", "email", "name", "role", "sees_identity", "is_active", "password"]
+        fields = ["id", "email", "name", "role", "sees_identity", "is_active", "has_second_factor", "password"]
+
+    def get_has_second_factor(self, user: User) -> bool:
+        return second_factor.is_set_up(user)
 
     def validate_email(self, email: str) -> str:
         with across_organisations("an address signs in to one organisation"):
@@ -38,7 +47,7 @@ class UserSerializer(ModelSerializer):
 
 
 class UserViewSet(Reads, Creates, Updates, StaffViewSet):
-    queryset = User.objects.all()
+    queryset = User.objects.select_related("second_factor")
     serializer_class = UserSerializer
     read_right = write_right = Right.ADMINISTER
 
@@ -48,18 +57,38 @@ class UserViewSet(Reads, Creates, Updates, StaffViewSet):
         serializer.instance = staff.add_user(by=self.caller, **given)
 
     def perform_update(self, serializer: Any) -> None:
-        if password := serializer.validated_data.pop("password", None):
-            serializer.instance.set_password(password)
+        changes = serializer.validated_data
+        if "password" in changes:
+            changes["password"] = make_password(changes["password"])
+        if changes.get("email", serializer.instance.email) != serializer.instance.email:
+            changes["provider_subject"] = ""
         super().perform_update(serializer)
+
+    @extend_schema(responses={204: None})
+    @action(detail=True, methods=["delete"], url_path="second-factor")
+    def reset_second_factor(self, request: Request, pk: Any) -> Response:
+        """For somebody who has lost their authenticator and their recovery codes."""
+        second_factor.remove(by=self.caller, user=self.get_object())
+        return Response(status=204)
 
 
 class TokenSerializer(ModelSerializer):
     token = serializers.CharField(source="secret", read_only=True, allow_null=True, help_text="Shown once.")
+    scopes = serializers.ListField(
+        child=serializers.ChoiceField(TokenScope.choices),
+        required=False,
+        min_length=1,
+        max_length=len(TokenScope),
+        help_text="They narrow what the user's role allows. By default, those of the caller.",
+    )
 
     class Meta:
         model = Token
-        fields = ["id", "user", "name", "token", "created_at", "expires_at", "revoked_at"]
-        extra_kwargs = {"user": {"required": False, "help_text": "Whom it acts as; by default the caller."}}
+        fields = ["id", "user", "name", "scopes", "token", "created_at", "expires_at", "revoked_at"]
+        extra_kwargs = {
+            "user": {"required": False, "help_text": "Whom it acts as; by default the caller."},
+            "expires_at": {"allow_null": False, "help_text": "By default in a year."},
+        }
 
 
 class TokenViewSet(Reads, Creates, mixins.DestroyModelMixin, StaffViewSet):
@@ -70,7 +99,10 @@ class TokenViewSet(Reads, Creates, mixins.DestroyModelMixin, StaffViewSet):
     read_right = write_right = Right.ADMINISTER
 
     def perform_create(self, serializer: Any) -> None:
-        given = {"user": self.caller.user} | serializer.validated_data
+        own = [scope.value for scope in TokenScope if self.caller.has_scope(scope)]
+        given = {"user": self.caller.user, "scopes": own} | serializer.validated_data
+        if set(given["scopes"]) - set(own):
+            raise exceptions.PermissionDenied("A token cannot give a scope that it lacks.", "insufficient_scope")
         serializer.instance, secret = staff.issue_token(by=self.caller, **given)
         serializer.instance.secret = secret
 

@@ -9,11 +9,12 @@ from rest_framework.response import Response
 
 from accounts import audit
 from accounts.access import Caller, Right
+from accounts.api import trail
 from accounts.api.idempotency import idempotent
 
 
 class HasRight(permissions.BasePermission):
-    message = "Your role does not allow this."
+    message = "Your role, or your token's scopes, do not allow this."
 
     def has_permission(self, request: Request, view: Any) -> bool:
         right = view.read_right if request.method in permissions.SAFE_METHODS else view.write_right
@@ -25,10 +26,21 @@ class StaffViewSet(viewsets.GenericViewSet):
     read_right, write_right = Right.READ, Right.CARE
     lookup_value_converter = "uuid"
     ordering = "created_at"
+    subject: Any = None
+    """What `get_object` found."""
 
     @property
     def caller(self) -> Caller:
         return cast(Caller, self.request.auth)
+
+    def check_object_permissions(self, request: Request, obj: Any) -> None:
+        self.subject = obj
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        if response.status_code < 300 and isinstance(request.auth, Caller):
+            trail.complete(self, request)
+        response.headers.setdefault("Cache-Control", "no-store")
+        return super().finalize_response(request, response, *args, **kwargs)
 
     def query(self, serializer: type[serializers.Serializer]) -> dict[str, Any]:
         return self._validated(serializer, self.request.query_params.dict())

@@ -7,15 +7,16 @@ from django.db.models import Q, QuerySet
 
 from accounts.access import Caller
 from accounts.models import Role
-from accounts.patients.models import CareTeam, Patient
+from accounts.patients.models import CareTeam, Patient, emergency_patients
 
 
 def visible_patients(caller: Caller) -> QuerySet[Patient]:
-    """A clinician sees their care teams' patients and those with no team."""
+    """A clinician sees their care teams' patients, those with no team, and those opened in an emergency."""
     patients = Patient.objects.filter(erased_at=None)
     if caller.user.role != Role.CLINICIAN:
         return patients
-    return patients.filter(Q(care_team=None) | Q(care_team__in=CareTeam.objects.filter(members=caller.user)))
+    in_care = Q(care_team=None) | Q(care_team__in=CareTeam.objects.filter(members=caller.user))
+    return patients.filter(in_care | Q(pk__in=emergency_patients(caller.user)))
 
 
 def lock_patients(ids: Iterable[UUID]) -> None:

@@ -1,9 +1,11 @@
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 from django.db import models
 from django.utils.timezone import now
 from django.utils.translation import gettext as _
 
+from accounts.crypto import unseal
+from accounts.models import User
 from accounts.tenancy import TenantModel
 from accounts.times import validate_zone
 
@@ -60,3 +62,22 @@ class IdentifierHash(TenantModel):
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="+")
     pair_hash = models.CharField(max_length=64, unique=True)
     value_hash = models.CharField(max_length=64, db_index=True)
+
+
+class EmergencyAccess(TenantModel):
+    """A clinician's passing access to another team's patient. The reason is encrypted."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="+")
+    user = models.ForeignKey("accounts.User", models.PROTECT, related_name="+")
+    sealed = models.TextField()
+    start = models.DateTimeField(default=now)
+    end = models.DateTimeField()
+
+    @property
+    def reason(self) -> str:
+        return unseal(self.sealed)
+
+
+def emergency_patients(user: User) -> models.QuerySet[EmergencyAccess, UUID]:
+    return EmergencyAccess.objects.filter(user=user, end__gt=now()).values_list("patient_id", flat=True)

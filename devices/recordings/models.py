@@ -13,7 +13,7 @@ class Receipt(BulkTenantModel):
     device = plain_reference("devices.Device")
     uid = models.UUIDField()
     fingerprint = models.BigIntegerField()
-    start = models.DateTimeField()
+    start = models.DateTimeField(db_index=True)
 
 
 class StoredBatch(BulkTenantModel):

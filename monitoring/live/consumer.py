@@ -14,6 +14,7 @@ from channels.layers import get_channel_layer
 from django.db import Error as DatabaseError
 from django.db import connection
 
+from accounts import audit
 from accounts.access import Caller
 from accounts.patients.access import visible_patients
 from accounts.tenancy import scoped
@@ -51,6 +52,7 @@ class LiveConsumer(AsyncWebsocketConsumer):
         self.number = 0
         self.early: dict[int, bytes] = {}
         self.may_see: dict[str, bool] = {}
+        await self._ask(lambda: audit.record_view(caller, "live.viewed"))
         await self._join()
         await self.accept()
         await self._send_snapshot()

@@ -5,12 +5,12 @@ from importlib import import_module
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.contrib.auth import get_user
 from django.http import HttpRequest, parse_cookie
 
 from accounts.access import Caller, Right, caller_with_token
 from accounts.crypto import bearer_secret
-from accounts.models import User
+from accounts.models import TokenScope
+from accounts.sessions import admitted_user
 
 
 def socket_caller(headers: Mapping[str, str]) -> Caller | None:
@@ -18,7 +18,7 @@ def socket_caller(headers: Mapping[str, str]) -> Caller | None:
         caller = caller_with_token(bearer_secret(headers["authorization"]))
     else:
         caller = _signed_in(headers) if _is_own_page(headers) else None
-    return caller if caller and caller.may(Right.READ) else None
+    return caller if caller and caller.may(Right.READ) and caller.has_scope(TokenScope.READ) else None
 
 
 def _is_own_page(headers: Mapping[str, str]) -> bool:
@@ -31,5 +31,5 @@ def _signed_in(headers: Mapping[str, str]) -> Caller | None:
     request = HttpRequest()
     key = parse_cookie(headers.get("cookie", "")).get(settings.SESSION_COOKIE_NAME)
     request.session = import_module(settings.SESSION_ENGINE).SessionStore(key)
-    user = get_user(request)
-    return Caller(user) if isinstance(user, User) else None
+    user = admitted_user(request)
+    return Caller(user) if user else None

@@ -4,6 +4,7 @@ REST_FRAMEWORK = {
         "accounts.api.authentication.BrowserSession",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["accounts.api.rate_limit.RateLimit"],
     "DEFAULT_PARSER_CLASSES": ["accounts.api.wire.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["accounts.api.wire.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "accounts.api.wire.Pages",

@@ -1,4 +1,8 @@
+import json
+import os
 from urllib.parse import urlsplit
+
+from django.core.exceptions import ImproperlyConfigured
 
 from accounts.keys import derive
 from monitoring.site.settings import environment
@@ -34,16 +38,34 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "accounts.sessions.scope_middleware",
+    "accounts.sessions.session_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 
 AUTH_USER_MODEL = "accounts.User"
-AUTHENTICATION_BACKENDS = ["accounts.sessions.PasswordBackend"]
+AUTHENTICATION_BACKENDS = ["accounts.sign_in.backends.PasswordBackend", "accounts.sign_in.backends.WallBackend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "board"
+
+_rate = os.environ.get("WARDLESS_RATE_LIMIT") or "6000"
+if not _rate.isdecimal() or int(_rate) < 1:
+    raise ImproperlyConfigured("WARDLESS_RATE_LIMIT must be a number of requests a minute, such as 6000")
+WARDLESS_RATE_LIMIT = int(_rate)
+
+try:
+    WARDLESS_OIDC = json.loads(os.environ.get("WARDLESS_OIDC") or "{}")
+    for _provider in WARDLESS_OIDC.values():
+        _issuer = urlsplit(_provider["issuer"])
+        _safe = _issuer.scheme == "https" or _issuer.hostname in ("127.0.0.1", "localhost")
+        if not (_safe and _provider["client_id"] and _provider["client_secret"]):
+            raise ValueError
+except (AttributeError, KeyError, TypeError, ValueError):
+    raise ImproperlyConfigured(
+        'WARDLESS_OIDC must be JSON such as {"organisation-slug": '
+        '{"issuer": "https://id.example.org", "client_id": "…", "client_secret": "…"}}'
+    ) from None

@@ -24,7 +24,7 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if environment.PRODUCTION:
     _database = dj_database_url.parse(environment.DATABASE_URL, conn_max_age=None, conn_health_checks=True)
     _database["OPTIONS"] = {"connect_timeout": 5, **_database.get("OPTIONS", {})}
-    DATABASES = {"default": _database}
+    DATABASES = {"default": _database | {"ENGINE": "accounts.postgres"}}
     # Installations that share a Redis must not take each other's messages.
     _prefix = f"wardless:{_database['NAME']}:"
     CELERY_BROKER_URL = environment.REDIS_URL

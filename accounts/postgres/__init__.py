@@ -1,0 +1,1 @@
+"""Row-level security: the second wall between organisations, behind the scoped queries."""

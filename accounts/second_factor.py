@@ -1,0 +1,76 @@
+"""Time-based one-time codes (RFC 6238), and recovery codes for a lost authenticator."""
+
+import base64
+import secrets
+from urllib.parse import quote
+
+from django.db import transaction
+from django_otp.oath import TOTP
+
+from accounts import audit
+from accounts.access import Caller
+from accounts.crypto import seal, unseal
+from accounts.models import SecondFactor, User
+
+RECOVERY_CODES = 8
+
+
+def is_set_up(user: User) -> bool:
+    return hasattr(user, "second_factor")
+
+
+def is_needed(user: User) -> bool:
+    return user.organisation.requires_second_factor or is_set_up(user)
+
+
+def new_key() -> str:
+    return base64.b32encode(secrets.token_bytes(20)).decode()
+
+
+def link(user: User, key: str) -> str:
+    """What an authenticator app reads from the QR code."""
+    return f"otpauth://totp/Wardless:{quote(user.email, safe='')}?secret={key}&issuer=Wardless"
+
+
+def step_of(key: str, code: str, after: int = -1) -> int | None:
+    """The 30 s step whose code this is. The clock may be one step off."""
+    totp, code = TOTP(base64.b32decode(key)), _plain(code)
+    return totp.t() if len(code) == 6 and code.isdecimal() and totp.verify(int(code), 1, after + 1) else None
+
+
+@transaction.atomic
+def set_up(*, user: User, key: str, step: int) -> list[str]:
+    """Gives the recovery codes."""
+    codes = [secrets.token_hex(6) for _ in range(RECOVERY_CODES)]
+    SecondFactor(user=user, sealed=seal({"key": key, "recovery": codes}), last_step=step).save()
+    audit.record(Caller(user), "second_factor.set_up", subject=user.pk)
+    return [f"{code[:4]}-{code[4:8]}-{code[8:]}" for code in codes]
+
+
+@transaction.atomic
+def use_code(user: User, code: str) -> bool:
+    """Whether this is a one-time code or a recovery code that has not been used."""
+    factor = SecondFactor.objects.select_for_update().filter(user=user).first()
+    if factor is None:
+        return False
+    held = unseal(factor.sealed)
+    left = [one for one in held["recovery"] if not secrets.compare_digest(one.encode(), _plain(code).encode())]
+    if (step := step_of(held["key"], code, factor.last_step)) is not None:
+        factor.last_step = step
+    elif left != held["recovery"]:
+        factor.sealed = seal(held | {"recovery": left})
+        audit.record(Caller(user), "second_factor.recovered", subject=user.pk, codes_left=len(left))
+    else:
+        return False
+    factor.save()
+    return True
+
+
+@transaction.atomic
+def remove(*, by: Caller | None, user: User) -> None:
+    SecondFactor.objects.filter(user=user).delete()
+    audit.record(by, "second_factor.removed", subject=user.pk)
+
+
+def _plain(code: str) -> str:
+    return "".join(code.split()).replace("-", "").lower()

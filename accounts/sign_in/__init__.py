@@ -1,0 +1,1 @@
+"""Signing in with a browser: by password or OpenID Connect, then the second factor."""
