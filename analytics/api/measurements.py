@@ -15,8 +15,8 @@ from accounts.patients.api import PatientRoutes
 from accounts.times import iso
 from analytics import rollups
 from analytics.dsp.sources import best
-from analytics.models import Stream
-from analytics.values import RIVAL_REACH_S, Value, all_values
+from analytics.models import Latest, Stream
+from analytics.values import RIVAL_REACH_S, Value, all_values, load_values
 
 MOST_POINTS = 20_000
 LONGEST_UNROLLED_S = 2 * 86400
@@ -41,6 +41,10 @@ class MeasurementSerializer(serializers.Serializer):
     device = serializers.UUIDField(allow_null=True)
     sensor = serializers.CharField(allow_blank=True)
     received_at = serializers.DateTimeField()
+
+
+class LatestValueSerializer(MeasurementSerializer):
+    variable = serializers.CharField()
 
 
 class SeriesQuery(PeriodQuery):
@@ -89,6 +93,15 @@ class MeasurementRoutes(PatientRoutes):
         found = rollups.points(patient.pk, query["variable"], start, end, width)
         names = rollups.Point._fields[1:]
         return Response({"points": [{"time": iso(p.t), **dict(zip(names, p[1:], strict=True))} for p in found]})
+
+    @extend_schema(responses=inline_serializer("LatestValues", {"values": LatestValueSerializer(many=True)}))
+    @action(detail=True)
+    def latest(self, request: Request, pk: Any) -> Response:
+        """The newest value of each variable that the patient has, however old."""
+        values = load_values(Latest.objects.filter(patient_id=self.get_object().pk).order_by("variable"))
+        return Response(
+            {"values": [row | {"variable": v.variable} for v, row in zip(values, _rows(values), strict=True)]}
+        )
 
 
 def _rows(values: list[Value]) -> list[dict[str, Any]]:

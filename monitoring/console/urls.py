@@ -5,6 +5,7 @@ from rest_framework.routers import SimpleRouter
 from accounts.access import Right
 from monitoring.console.api import board, discharge, notes, sensors, teams
 from monitoring.console.pages import BoardPage, PatientPage, StaffPage
+from monitoring.console.patient.api import ChartRoutes
 
 router = SimpleRouter(use_regex_path=False)
 router.register("wards", teams.WardViewSet)
@@ -13,6 +14,7 @@ router.register("relayed-devices", sensors.RelayedViewSet, "relayed")
 router.register("board", board.BoardRoutes, "board")
 router.register("patients", notes.NoteRoutes, "patient-notes")
 router.register("patients", discharge.DischargeRoutes, "patient-discharge")
+router.register("patients", ChartRoutes, "patient-charts")
 api = router.urls
 
 pages = [
@@ -22,6 +24,7 @@ pages = [
     path("alarms/cover/", StaffPage.as_view(template_name="console/cover.html", right=Right.CARE), name="cover"),
     path("patients/", StaffPage.as_view(template_name="console/patients.html"), name="patients"),
     path("enrol/", StaffPage.as_view(template_name="console/enrol.html", right=Right.CARE), name="enrol"),
+    path("patients/<uuid:pk>/", PatientPage.as_view(template_name="console/patient.html"), name="patient"),
     path(
         "patients/<uuid:pk>/care/",
         PatientPage.as_view(template_name="console/care.html", right=Right.CARE),

@@ -107,7 +107,7 @@ function calibrate(pen, { height, pxPerMm }) {
 }
 
 /** Unbroken runs of [time, mV]. A gap or a missing sample ends one. */
-function traces(segments, { start, end }) {
+export function traces(segments, { start, end }) {
   const lines = [];
   let last = -Infinity;
   for (const segment of segments) {
