@@ -45,7 +45,7 @@ if environment.PRODUCTION:
 else:
     DATABASES = {
         "default": {
-            "ENGINE": "django.db.backends.sqlite3",
+            "ENGINE": "monitoring.site.sqlite",
             "NAME": environment.DATA_DIR / "wardless.sqlite3",
             "CONN_MAX_AGE": None,
             "OPTIONS": {
