@@ -18,7 +18,7 @@ from accounts.crypto import bearer_secret, secret_hash
 from accounts.tenancy import enter_scope
 from accounts.times import iso
 from devices import messages, tokens
-from devices.events import Outcome, record_events
+from devices.events import STATUSES, Outcome, record_events
 from devices.models import Device
 from devices.serializers import InstructionsSerializer, ReportedEventSerializer
 from devices.settings import instructions, wearer_of
@@ -81,7 +81,7 @@ class EventsSerializer(serializers.Serializer):
 
 class EventResultSerializer(serializers.Serializer):
     id = serializers.UUIDField(allow_null=True)
-    status = serializers.ChoiceField(["stored", "duplicate", "rejected"])
+    status = serializers.ChoiceField(STATUSES)
     code = serializers.CharField(allow_null=True, help_text="invalid, conflict, clock or erased.")
     error = serializers.CharField(allow_null=True)
 

@@ -13,6 +13,8 @@ from accounts.crypto import seal
 from devices.models import Assignment, Contact, Device, DeviceEvent, EventKind, worn_at
 from devices.recordings.intake import CLOCK_TOLERANCE_S, EARLIEST
 
+STATUSES = ["stored", "duplicate", "rejected"]
+
 
 class Outcome(NamedTuple):
     status: str
@@ -72,7 +74,7 @@ def _note_battery(event: DeviceEvent) -> None:
     """On the device itself, or on the relayed sensor if that is one of the same patient's devices."""
     device_id: UUID | None = event.device_id
     if event.source not in ("", event.device.hardware_id):
-        worn = Assignment.objects.filter(worn_at(event.time), patient_id=event.patient_id)
+        worn = Assignment.objects.filter(worn_at(event.time), patient=event.patient)
         device_id = worn.filter(device__hardware_id=event.source).values_list("device_id", flat=True).first()
     if device_id:
         Contact.objects.get_or_create(device_id=device_id, defaults={"last_at": event.time})

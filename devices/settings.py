@@ -35,7 +35,7 @@ def chosen_for(subject: Device | DeviceType) -> Settings:
 def in_force(chosen: Settings, continuous_until: datetime | None, now: datetime) -> Settings:
     """While a recent reading has broken a rule, no sensor rests and no batch is held back."""
     if continuous_until and now < continuous_until and chosen.get("battery_strategy", CONTINUOUS) != CONTINUOUS:
-        period_s = min(chosen.get("upload_period_s", DEFAULTS["upload_period_s"]), DEFAULTS["upload_period_s"])
+        period_s = min((DEFAULTS | chosen)["upload_period_s"], DEFAULTS["upload_period_s"])
         return DEFAULTS | chosen | {"battery_strategy": CONTINUOUS, "upload_period_s": period_s}
     return DEFAULTS | chosen
 

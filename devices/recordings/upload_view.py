@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 from devices.codecs.encodings import ENCODINGS
 from devices.codecs.signal import KINDS
 from devices.device_routes import DeviceAuthentication
+from devices.events import STATUSES
 from devices.recordings import bodies, upload, wire
 
 
@@ -69,7 +70,7 @@ class UploadSerializer(serializers.Serializer):
 
 class BatchResultSerializer(serializers.Serializer):
     id = serializers.UUIDField(allow_null=True)
-    status = serializers.ChoiceField(["stored", "duplicate", "rejected"])
+    status = serializers.ChoiceField(STATUSES)
     code = serializers.CharField(allow_null=True, help_text="invalid, corrupt, too_large, conflict, clock or erased.")
     error = serializers.CharField(allow_null=True)
     warnings = serializers.ListField(child=serializers.CharField())

@@ -19,6 +19,7 @@ from devices.messages import send_message
 from devices.models import Assignment, Contact, Device, DeviceType
 from devices.settings import unended
 from monitoring.alarms.models import Rule
+from monitoring.console.discharge import discharge
 from monitoring.demo.cast import Role
 from monitoring.demo.history import READINGS_FOR_S
 from monitoring.onboarding import create_organisation
@@ -54,7 +55,7 @@ def open_hospital(cast: Sequence[Role], zone: str) -> Demo:
         admin.name, admin.is_active = admin.name or "Demo administrator", True
         admin.save()
         issued = [_equip(Caller(admin), role) for role in cast]
-        _send_home([device.device_id for device in issued])
+        _send_home(Caller(admin), [device.device_id for device in issued])
     return Demo(password, admin.organisation.timezone, issued)
 
 
@@ -108,10 +109,9 @@ def _enrol(by: Caller, role: Role) -> Patient:
     return patient
 
 
-def _send_home(present: list[UUID]) -> None:
+def _send_home(by: Caller, present: list[UUID]) -> None:
     """Patients of an earlier run who are not in this one would otherwise alarm for their silence."""
     simulated = unended().filter(device__hardware_id__startswith=HARDWARE, patient__simulated=True)
     absent = simulated.exclude(patient__in=unended().filter(device__in=present).values("patient_id"))
-    patients = list(absent.values_list("patient_id", flat=True))
-    simulated.filter(patient_id__in=patients).update(end=timezone.now())
-    Patient.objects.filter(pk__in=patients).update(discharged_at=timezone.now())
+    for patient in Patient.objects.filter(pk__in=absent.values("patient_id")):
+        discharge(by=by, patient=patient)

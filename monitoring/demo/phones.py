@@ -1,6 +1,7 @@
 """The demo's phones. Each spools what has become due since its last `step`."""
 
 import time
+from collections import deque
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 
@@ -15,7 +16,7 @@ from monitoring.demo.sensors import BATCH_S
 HEAD_START_S = 60
 """The first upload holds this much, so that the board is alive at once."""
 RAW_HISTORY_S, RAW_HISTORY_BATCH_S = 1200, 60
-HISTORY_BATCH_S = 24 * 3600
+HISTORY_BATCH_S = 12 * 3600
 LONGEST_CATCH_UP_S = 600
 SYMPTOM_AFTER_S, READ_AFTER_S = 35, 20
 
@@ -34,6 +35,7 @@ class SimulatedPhone:
         self.client, self._kit = kit.client, kit
         self._live_from = self._next = max(began - HEAD_START_S, -(-kit.recorded_until // BATCH_S) * BATCH_S)
         self._body = Body(role, zone, began, began - HEAD_START_S - RAW_HISTORY_S - 5)
+        self._unwritten: deque[tuple[float, float]] = deque()
         self._symptom_at: float | None = began + SYMPTOM_AFTER_S if role.symptom else None
 
     def step(self) -> None:
@@ -43,6 +45,7 @@ class SimulatedPhone:
             start, self._next = self._next, self._next + BATCH_S
             self._record(start)
             self._write_down(start, self._next)
+            self._add_older_values()
         # An hour takes 3%, and the phone is charged before it gets low.
         self.client.set_battery(round(30 + (body.role.battery - 30 - (now - body.began) / 1200) % 70), False)
         if self._symptom_at and now >= self._symptom_at:
@@ -53,17 +56,22 @@ class SimulatedPhone:
                 self.client.mark_read(message.id)
 
     def add_history(self) -> None:
-        """Some raw signal, and ready-made values before that: all of it the first time, and then what is missing."""
+        """Raw signal now, and the values before it by and by: all the first time, and then what is missing."""
         since = self._kit.recorded_until if self.client.spool.get("has_history") else 0
         raw_from = max(self._live_from - RAW_HISTORY_S, -(-self._kit.recorded_until // BATCH_S) * BATCH_S)
         for start in range(int(raw_from), int(self._live_from), RAW_HISTORY_BATCH_S):
             self._record(start, min(RAW_HISTORY_BATCH_S, self._live_from - start))
         self._write_down(max(since, self._live_from - history.READINGS_FOR_S), self._live_from)
         first = max(since, self._live_from - history.VALUES_FOR_S)
-        for end in range(int(raw_from), int(first), -HISTORY_BATCH_S):
-            start = max(first, end - HISTORY_BATCH_S)
+        ends = range(int(raw_from), int(first), -HISTORY_BATCH_S)
+        self._unwritten.extend((max(first, end - HISTORY_BATCH_S), end) for end in ends)
+
+    def _add_older_values(self) -> None:
+        """A part with each live batch, so that the server never has much to do at once."""
+        if self._unwritten:
+            start, end = self._unwritten.popleft()
             self.client.add(start, values=history.wearable_values(self._body, start, end))
-        self.client.spool.set(has_history=True)
+            self.client.spool.set(has_history=not self._unwritten)
 
     def _record(self, start: float, seconds: float = BATCH_S) -> None:
         if not self.client.should_record(start):

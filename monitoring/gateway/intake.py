@@ -51,7 +51,7 @@ def _store_values(phone: Device, sensors: dict[str, Device], message: Values) ->
     # The protocol has no id for a message, so the same content is the same batch.
     uid = uuid5(phone.pk, repr(message))
     batches = {device: [Offered.of(uid, Content(time, values=found))] for device, found in readings.items()}
-    store([Delivery(phone.organisation_id, device, offered) for device, offered in ({phone.pk: []} | batches).items()])
+    store([Delivery(phone.organisation_id, device, batches.get(device, [])) for device in {phone.pk, *batches}])
     # A conflict is a repeat of a message that was stored under earlier mappings.
     return all(batch.status != "rejected" or batch.code == "conflict" for [batch] in batches.values())
 

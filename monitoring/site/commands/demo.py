@@ -20,7 +20,8 @@ from monitoring.site.file_options import add_file_options, read_options
 from monitoring.site.startup import start_django
 
 MOST_RECORDINGS = 100
-COMPILING_AFTER_S, COMPILING = 8, "Getting the analyser ready, which is slow only the first time. The patients start after that."
+COMPILING_AFTER_S = 8
+COMPILING = "Getting the analyser ready, which is slow only the first time. The patients start after that."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +66,7 @@ def run(options: argparse.Namespace) -> None:
 
     print(f"The Wardless demo is at {settings.WARDLESS_PUBLIC_URL or url}/")
     print(f"Sign in as {EMAIL} with the password {demo.password}")
-    print(f"Its {len(cast)} patients are {'replayed' if recordings else 'simulated'}. Stop it with Ctrl-C.", flush=True)
+    print(f"Its patients are {'replayed' if recordings else 'simulated'}. Stop it with Ctrl-C.", flush=True)
     roles.in_background("demo", simulate)
     try:
         server.run_all(listener)

@@ -22,6 +22,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "ChannelKindEnum": "devices.codecs.signal.KINDS",
         "EventKindEnum": "devices.models.EventKind",
+        "IntakeStatusEnum": "devices.events.STATUSES",
         "LoggedKindEnum": "monitoring.gateway.models.LOGGED_KINDS",
         "PriorityEnum": "monitoring.alarms.models.Priority",
         "RelationEnum": "monitoring.alarms.models.Relation",
