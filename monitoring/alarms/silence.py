@@ -1,6 +1,7 @@
 """Whether an alarm must keep quiet, and until when. A silenced alarm is recorded like any other."""
 
 from datetime import UTC, datetime, timedelta
+from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from django.db.models import Q
@@ -11,7 +12,7 @@ from monitoring.alarms.models import Alarm, Priority, Rule, Shelf, Silence
 def silence_of(alarm: Alarm, now: datetime) -> tuple[str, datetime | None]:
     if alarm.patient_id is None:
         return "", None
-    if shelf := _shelf_over(alarm, now):
+    if shelf := _shelf_over(alarm, alarm.patient_id, now):
         return Silence.PAUSED if shelf.is_pause else Silence.SHELVED, shelf.end
     rule = alarm.rule
     if rule and rule.quiet_from and alarm.patient and (end := quiet_ends(rule, alarm.patient.timezone, now)):
@@ -31,11 +32,11 @@ def quiet_ends(rule: Rule, zone: str, time: datetime) -> datetime | None:
     return datetime.combine(day, rule.quiet_until.replace(fold=local.fold), local.tzinfo).astimezone(UTC)
 
 
-def _shelf_over(alarm: Alarm, now: datetime) -> Shelf | None:
+def _shelf_over(alarm: Alarm, patient: UUID, now: datetime) -> Shelf | None:
     """A shelf made today does not hide what late data shows of yesterday, and yesterday's shelf does."""
     when = Q(end__gt=now)
     if alarm.cleared_at:
         throughout = Q(start__lte=alarm.onset, end__gte=alarm.cleared_at)
         when = throughout if alarm.late else when | throughout
     what = Q(rule=None, cause="") | Q(rule=alarm.rule_id, cause=alarm.cause)
-    return Shelf.objects.filter(when, what, patient_id=alarm.patient_id).order_by("-end").first()
+    return Shelf.objects.filter(when, what, patient_id=patient).order_by("-end").first()

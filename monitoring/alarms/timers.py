@@ -40,5 +40,5 @@ def end_unwatched() -> None:
     for alarm in Alarm.objects.filter(ACTIVE, gone)[:AT_ONCE]:
         with transaction.atomic():
             lock_alarm(alarm)
-            Progress.objects.filter(patient_id=alarm.patient_id).delete()
+            Progress.objects.filter(patient__alarms=alarm).delete()
             publish(lifecycle.end_all([alarm] if alarm.active else [], "Monitoring has ended."))

@@ -59,9 +59,9 @@ def chains_of(organisation_id: UUID, teams: Iterable[UUID | None]) -> dict[UUID 
     named = [team for team in teams if team]
     wanted = Q(care_team=None) | Q(care_team__in=named)
     policies = {p.care_team_id: p for p in EscalationPolicy.objects.filter(wanted, organisation_id=organisation_id)}
-    members = defaultdict(set)
-    for team, user in CareTeam.objects.filter(pk__in=named).values_list("pk", "members"):
-        members[team].add(user)
+    members: dict[UUID | None, set[UUID]] = defaultdict(set)
+    for group, user in CareTeam.objects.filter(pk__in=named).values_list("pk", "members"):
+        members[group].add(user)
     carers = User.objects.filter(organisation_id=organisation_id, is_active=True).exclude(role=Role.RESEARCHER)
     staff = list(carers.only("email", "name", "role").order_by("email")) if policies or named else []
     organisation, chains = Organisation.objects.get(pk=organisation_id), {}
@@ -75,8 +75,9 @@ def chains_of(organisation_id: UUID, teams: Iterable[UUID | None]) -> dict[UUID 
 
 def _links(policy: EscalationPolicy, able: list[User], members: set[UUID], channels: dict[str, str]) -> list[Link]:
     on_call = {"users": [str(policy.on_call_id)], "channels": [policy.on_call_channel], "wait_s": policy.repeat_s}
+    steps: list[dict[str, Any]] = [*policy.steps, on_call]
     links = []
-    for number, step in enumerate([*policy.steps, on_call], 1):
+    for number, step in enumerate(steps, 1):
         users = [u for u in able if str(u.pk) in step.get("users", ()) or (step.get("team") and u.pk in members)]
         known = [name for name in step.get("channels", ()) if name in channels]
         link = Link(number, users, known, step.get("wait_s", USUAL_WAIT_S))

@@ -36,7 +36,7 @@ class EscalationStepSerializer(serializers.Serializer):
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        step = {"users": [], "team": False, "channels": [], "wait_s": USUAL_WAIT_S, "hours": []} | attrs
+        step: dict[str, Any] = {"users": [], "team": False, "channels": [], "wait_s": USUAL_WAIT_S, "hours": []} | attrs
         if not (step["users"] or step["team"] or step["channels"]):
             raise serializers.ValidationError("A step needs users, channels or the team.")
         return step | {"users": [str(user) for user in step["users"]]}

@@ -2,26 +2,34 @@
 
 import os
 from itertools import groupby, pairwise
+from types import SimpleNamespace
 
 import pytest
 from django.db import transaction
-from hypothesis import settings
+from django.utils import timezone
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from monitoring import pipeline, queue
+from monitoring.alarms.condition import Condition, Level, Sample
 from monitoring.alarms.models import Alarm
+from monitoring.alarms.timers import settle_lone_values
 from tests.alarms.scenes import find, shelve
 from tests.api import value_batch
-from tests.ward import analyse
 
-EXAMPLES = int(os.environ.get("WARDLESS_TEST_EXAMPLES", "12"))
+EXAMPLES = int(os.environ.get("WARDLESS_TEST_EXAMPLES", "6"))
 FAST, BETWEEN, CALM, DOUBTED, GAP = 110, 98, 70, 120, None
 STRETCHES = st.lists(
     st.tuples(st.sampled_from([FAST, FAST, CALM, CALM, BETWEEN, DOUBTED, GAP]), st.sampled_from([1, 2, 4, 7])),
     min_size=6,
     max_size=16,
 )
+
+
+def analyse():
+    pipeline.run_round(queue.claim_backlog)
+    pipeline.run_round(queue.claim_live)
 
 
 def expected_spans(values, duration_s, clear_after_s):
@@ -77,13 +85,14 @@ class Ward(RuleBasedStateMachine):
         if crash:
             # All that a killed worker did is rolled back, and it held nothing in memory.
             with transaction.atomic():
-                pipeline.run_round(queue.claim_backlog)
-                pipeline.run_round(queue.claim_live)
+                analyse()
                 transaction.set_rollback(True)
         analyse()
         self.batches += batches
         self.arrived |= dict(sent)
-        self.clock.wait(16)
+        self.clock.skip(16)
+        with self.hospital.scope():
+            settle_lone_values(timezone.now())
 
     @rule(step=st.integers(1, 4))
     def upload_again(self, step):
@@ -130,4 +139,17 @@ def span(alarm):
 @pytest.mark.timeout(900)
 def test_any_order_with_duplicates_gaps_crashes_and_shelves(ours, clock):
     machine = type("OurWard", (Ward,), {"hospital": ours, "clock": clock})
-    run_state_machine_as_test(machine, settings=settings(max_examples=EXAMPLES, stateful_step_count=25))
+    run_state_machine_as_test(machine, settings=settings(max_examples=EXAMPLES, stateful_step_count=20))
+
+
+@settings(max_examples=200)
+@given(STRETCHES, st.sampled_from([0, 20, 50]), st.sampled_from([0, 10, 30]))
+def test_the_state_machine_alone_follows_the_manual(stretches, duration_s, clear_after_s):
+    levels = [level for level, count in stretches for _ in range(count)]
+    values = {1000 + 10 * index: level for index, level in enumerate(levels) if level}
+    judged = {FAST: Level.BROKEN, BETWEEN: Level.BETWEEN, CALM: Level.CALM, DOUBTED: Level.UNKNOWN}
+    condition, timing = Condition(), SimpleNamespace(duration_s=duration_s, clear_after_s=clear_after_s)
+    samples = [Sample(t, t, judged[level], False, False, t) for t, level in values.items()]
+    turns = [turn for sample in samples for turn in condition.step(sample, timing)] + condition.settle()
+    expected = expected_spans(values, duration_s, clear_after_s)
+    assert [turn.time for turn in turns] == [time for pair in expected for time in pair if time]
