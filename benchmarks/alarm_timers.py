@@ -68,9 +68,8 @@ def measure(count: int) -> None:
         patients = enrol(count)
     with across_organisations("as the timers run"):
         apply_rules(patients)
-        print(
-            f"rules, for each batch of a round of {ROUND}: {cpu_ms(lambda: apply_rules(patients[:ROUND])) / ROUND:.2f} ms"
-        )
+        each = cpu_ms(lambda: apply_rules(patients[:ROUND])) / ROUND
+        print(f"rules, for each batch of a round of {ROUND}: {each:.2f} ms")
         print(f"technical alarms, every {tasks.WATCH_EVERY_S} s: {cpu_ms(lambda: check_faults(timezone.now())):.1f} ms")
     for timer in (tasks.advance_alarms, send_emails, tasks.flag_missed_readings):
         print(f"{timer.__name__}, every {timer.every_s} s: {cpu_ms(timer.run):.1f} ms")

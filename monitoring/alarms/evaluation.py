@@ -17,7 +17,7 @@ from monitoring.alarms.missed import clear_if_read
 from monitoring.alarms.models import ACTIVE, Alarm, Progress, Rhythm, Rule, RuleKind
 from monitoring.alarms.rules import rules_of
 from monitoring.alarms.samples import activity_of, lone_until
-from monitoring.alarms.thresholds import News, follow_values, load
+from monitoring.alarms.thresholds import News, follow_values, load, waits_on_lone
 from monitoring.live.events import Event
 
 ACTIVITY_KEPT = 4
@@ -62,7 +62,8 @@ def _follow_all(
     rules: list[Rule], news: News, before: dict[str, Any], permanent_af: bool, events: list[Event]
 ) -> tuple[dict[str, Any], float | None]:
     """Gives each rule's new state, and when a timer must look at one of them. Adds to `events`."""
-    after, dues = {}, []
+    after = {}
+    dues: list[float | None] = []
     events += _end_orphans(news.patient, before, rules)
     for rule in rules:
         state, found = before.get(rule.key), []
@@ -76,7 +77,7 @@ def _follow_all(
                 state, found = follow_episodes(rule, news, state)
         elif state or rule.variable in news.values:
             state, found = follow_values(rule, news, state)
-            dues.append(lone_until(load(state)))
+            dues += [lone_until(load(state))] if waits_on_lone(state) else []
         events += found
         if state:
             after[rule.key] = state

@@ -44,7 +44,7 @@ def revise(alarm: Alarm, onset: float, cleared: float | None, detail: str = "") 
     was_active = alarm.active
     alarm.onset, alarm.cleared_at = times
     if alarm.active and not was_active:
-        alarm.due_at = reminder_time(alarm) if alarm.acknowledged_at else timezone.now()
+        alarm.due_at = reminder_time(alarm) if alarm.acknowledged_at and not alarm.silenced else timezone.now()
     elif not alarm.active and (alarm.acknowledged_at or not alarm.open):
         alarm.due_at = None
     return record(alarm, Step.CLEARED if was_active and not alarm.active else Step.REVISED, detail=detail)

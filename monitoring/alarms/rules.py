@@ -33,6 +33,8 @@ def rules_of(owners: Mapping[UUID, UUID]) -> dict[UUID, list[Rule]]:
 
 
 def in_force(own: list[Rule], defaults: list[Rule]) -> list[Rule]:
+    if not own:
+        return defaults
     overridden = {rule.subject for rule in own}
     return [rule for rule in own if rule.enabled] + [rule for rule in defaults if rule.subject not in overridden]
 

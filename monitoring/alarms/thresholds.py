@@ -16,6 +16,8 @@ from monitoring.alarms.replay import replay
 from monitoring.alarms.samples import ACTIVITY_LASTS_S, Activity, lone_until, sample_of
 from monitoring.live.events import Event
 
+_LONE = Condition.__slots__.index("lone")
+
 
 @dataclass(slots=True)
 class News:
@@ -56,6 +58,10 @@ def load(saved: list | None) -> Condition:
     condition = Condition(*saved or ())
     condition.lone = Sample(*condition.lone) if condition.lone else None
     return condition
+
+
+def waits_on_lone(saved: list | None) -> bool:
+    return saved is not None and saved[_LONE] is not None
 
 
 def _dump(c: Condition) -> list:

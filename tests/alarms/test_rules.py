@@ -40,10 +40,10 @@ def test_hysteresis_and_the_delay_before_clearing_keep_a_wavering_value_to_one_a
 
 def test_a_late_batch_that_breaks_the_run_supersedes_its_alarm(ours):
     patient, start = ours.enrol(), ago(300)
-    rule, batches = patient.rule("<", 55, 50), ecg_batches(start, [48] * 3 + [72] + [48] * 3)
-    patient.upload(batches[:3] + batches[4:])
+    rule, batches = patient.rule("<", 55, 50), ecg_batches(start, [48] * 3 + [72] * 3 + [48] * 3)
+    patient.upload(batches[:3] + batches[6:])
     analyse()
-    patient.upload(batches[3:4])
+    patient.upload(batches[3:6])
     analyse()
     assert [bool(alarm["superseded_at"]) for alarm in patient.alarms(rule)] == [True]
 
