@@ -18,7 +18,7 @@ const ageOf = (value, time) => (time - ms(value.time)) / 1000 - value.span;
 /** One of none, stale, unreliable and fresh. */
 export function stateOf(value, time) {
   if (!value) return "none";
-  if (ageOf(value, time) > Math.max(STALE_AFTER_S, 3 * value.span)) return "stale";
+  if (ageOf(value, time) > Math.max(STALE_AFTER_S, 2 * value.span)) return "stale";
   return value.reliable ? "fresh" : "unreliable";
 }
 
