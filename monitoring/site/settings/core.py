@@ -16,6 +16,7 @@ INSTALLED_APPS = [
     "monitoring.imports",
     "monitoring.gateway",
     "monitoring.live",
+    "monitoring.operations",
     "monitoring.console",
     "monitoring.reports",
     "django.contrib.auth",

@@ -1,0 +1,47 @@
+"""Counts for the operator's metrics. Each process adds its own to the database, so any web server can report all."""
+
+import threading
+import time
+from collections import defaultdict
+from functools import cache
+
+from django.db import Error as DatabaseError
+from django.db import connection, transaction
+
+FLUSH_EVERY_S = 10
+_counts: defaultdict[tuple[str, str], float] = defaultdict(float)
+_changing = threading.Lock()
+
+
+def count(name: str, label: str = "", amount: float = 1) -> None:
+    with _changing:
+        _counts[name, label] += amount
+
+
+def flush() -> None:
+    with _changing:
+        rows = sorted((*key, amount) for key, amount in _counts.items())
+        _counts.clear()
+    if not rows:
+        return
+    try:
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.executemany(
+                "INSERT INTO operations_counter (name, label, value) VALUES (%s, %s, %s) "
+                "ON CONFLICT (name, label) DO UPDATE SET value = operations_counter.value + excluded.value",
+                rows,
+            )
+    except DatabaseError:
+        connection.close()
+        for row in rows:
+            count(*row)
+
+
+@cache
+def keep_flushing() -> None:
+    def repeat() -> None:
+        while True:
+            time.sleep(FLUSH_EVERY_S)
+            flush()
+
+    threading.Thread(target=repeat, name="counters", daemon=True).start()

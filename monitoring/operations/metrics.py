@@ -1,0 +1,99 @@
+"""Prometheus metrics of the whole installation. They name no organisation and no patient."""
+
+import hmac
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import accumulate
+
+from django.conf import settings
+from django.db.models import Count, Min
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils import timezone
+from django.views.decorators.http import require_GET
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from accounts.crypto import bearer_secret
+from accounts.tenancy import across_organisations
+from devices.recordings.models import Turn, Waiting
+from monitoring.alarms.models import Round
+from monitoring.notifications.models import Delivery, Notification
+from monitoring.operations.models import Counter
+from monitoring.pipeline import DELAY_BOUNDS_S
+
+COUNTERS = {
+    "uploads": ("Upload requests, by HTTP status.", "status"),
+    "batches": ("Uploaded batches: stored, duplicate, or the code of their rejection.", "outcome"),
+}
+
+
+@require_GET
+def metrics(request: HttpRequest) -> HttpResponse:
+    if not settings.WARDLESS_METRICS_TOKEN:
+        raise Http404
+    given = bearer_secret(request.headers.get("Authorization", ""))
+    if not hmac.compare_digest(given.encode(errors="replace"), settings.WARDLESS_METRICS_TOKEN.encode()):
+        return HttpResponse(status=401, headers={"WWW-Authenticate": "Bearer"})
+    with across_organisations("metrics describe the installation"):
+        return HttpResponse(generate_latest(Installation()), content_type=CONTENT_TYPE_LATEST)
+
+
+class Installation(Collector):
+    def collect(self) -> Iterator[Metric]:
+        yield from _queue()
+        yield from _counted()
+        yield from _notifications()
+        last = Round.objects.values_list("time", flat=True).first()
+        yield GaugeMetricFamily("wardless_timers_age_seconds", "Since patients were checked for silence.", _age(last))
+
+
+def _age(time: datetime | None) -> float:
+    return max((timezone.now() - time).total_seconds(), 0) if time else 0
+
+
+def _queue() -> Iterator[Metric]:
+    rows = Waiting.objects.values_list("turn").annotate(Count("id"), Min("received_at"))
+    found = {row[0]: row[1:] for row in rows}
+    sizes = GaugeMetricFamily("wardless_backlog_batches", "Batches that wait for analysis.", labels=["turn"])
+    ages = GaugeMetricFamily("wardless_backlog_age_seconds", "How long the oldest has waited.", labels=["turn"])
+    for turn in Turn:
+        size, oldest = found.get(turn, (0, None))
+        sizes.add_metric([turn.name.lower()], size)
+        ages.add_metric([turn.name.lower()], _age(oldest))
+    yield from (sizes, ages)
+
+
+def _counted() -> Iterator[Metric]:
+    totals: dict[str, dict[str, float]] = defaultdict(dict)
+    for name, label, value in Counter.objects.values_list("name", "label", "value"):
+        totals[name][label] = value
+    for name, (text, label) in COUNTERS.items():
+        family = CounterMetricFamily(f"wardless_{name}", text, labels=[label])
+        for key, value in sorted(totals[name].items()):
+            family.add_metric([key], value)
+        yield family
+    bounds = [str(bound) for bound in DELAY_BOUNDS_S]
+    counts = accumulate(totals["delay"].get(bound, 0) for bound in bounds)
+    yield HistogramMetricFamily(
+        "wardless_delay_seconds",
+        "From a live batch's arrival to the commit of its results.",
+        buckets=list(zip([*bounds[:-1], "+Inf"], counts, strict=True)),
+        sum_value=totals["delay"].get("sum", 0),
+    )
+
+
+def _notifications() -> Iterator[Metric]:
+    pending = Notification.objects.filter(state=Delivery.PENDING)
+    recent = Notification.objects.filter(created_at__gte=timezone.now() - timedelta(hours=1))
+    yield GaugeMetricFamily(
+        "wardless_notification_age_seconds",
+        "How long the oldest unsent notification has waited.",
+        _age(pending.aggregate(first=Min("created_at"))["first"]),
+    )
+    yield GaugeMetricFamily(
+        "wardless_notification_failures",
+        "Notifications of the last hour that are unsent after a failed attempt.",
+        recent.filter(sent_at=None).exclude(error="").count(),
+    )
