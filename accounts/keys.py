@@ -31,13 +31,17 @@ def load_keys(given: str, data_dir: Path) -> list[str]:
 def _stored_keys(path: Path) -> str:
     with FileLock(path.with_suffix(".lock")):
         if not path.exists():
-            draft = path.with_suffix(".new")
-            with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
-                file.write(generate_key() + "\n")
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
+            store_keys(path, [generate_key()])
         return path.read_text()
+
+
+def store_keys(path: Path, keys: Sequence[str]) -> None:
+    draft = path.with_suffix(".new")
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
+        file.write("\n".join(keys) + "\n")
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
 
 
 def derive(keys: Sequence[str], purpose: str) -> list[bytes]:

@@ -8,7 +8,7 @@ import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import OperationalError, connection
+from django.db import OperationalError, ProgrammingError, connection
 from django.utils import timezone
 from filelock import FileLock
 
@@ -16,21 +16,28 @@ from accounts import partitions
 from monitoring.site.cli import CommandError
 
 _MIGRATION_LOCK = 0x77617264
+WRONG_KEYS = "these are not this database's keys: set WARDLESS_KEYS, or restore the file `keys` in WARDLESS_DATA_DIR"
+
+
+def set_up_django() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "monitoring.site.settings")
+    try:
+        django.setup()
+    except (ImproperlyConfigured, ValueError) as error:
+        raise CommandError(str(error)) from error
 
 
 def start_django(migrate: bool = True) -> None:
     """Reads the settings, migrates, and refuses a key that is not this database's."""
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "monitoring.site.settings")
+    set_up_django()
     try:
-        django.setup()
         with _one_at_a_time():
             if migrate:
                 call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
                 partitions.add_weeks(timezone.now() - partitions.WEEK)
-            _check_key()
-    except (ImproperlyConfigured, ValueError) as error:
-        raise CommandError(str(error)) from error
-    except OperationalError as error:
+            if not keys_fit():
+                raise CommandError(WRONG_KEYS)
+    except (OperationalError, ProgrammingError) as error:
         raise CommandError(f"the database cannot be used: {str(error).strip()}") from error
 
 
@@ -47,7 +54,7 @@ def _one_at_a_time() -> Iterator[None]:
         connection.close()
 
 
-def _check_key() -> None:
+def keys_fit() -> bool:
     from cryptography.fernet import InvalidToken
 
     from accounts.crypto import seal, unseal
@@ -56,6 +63,5 @@ def _check_key() -> None:
     try:
         unseal(KeyCheck.objects.get_or_create(pk=1, defaults={"sealed": seal("wardless")})[0].sealed)
     except InvalidToken:
-        raise CommandError(
-            "these are not this database's keys: set WARDLESS_KEYS, or restore the file `keys` in WARDLESS_DATA_DIR"
-        ) from None
+        return False
+    return True

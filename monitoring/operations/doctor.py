@@ -1,0 +1,122 @@
+"""Checks an installation, and says what to do about each fault."""
+
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import redis
+from django.conf import settings
+from django.core import checks
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
+
+from accounts import partitions
+from accounts.tenancy import across_organisations
+from devices.recordings.models import Batch, Turn, Waiting
+from monitoring import queue
+from monitoring.alarms.technical.outage import timers_overdue_s
+from monitoring.live.status import BEHIND_AFTER_S
+from monitoring.site.startup import WRONG_KEYS, keys_fit
+
+LEAST_FREE_GB = 2
+LARGEST_SKEW_S = 5
+
+
+class Finding(NamedTuple):
+    """A fault puts data or alarms at risk. Anything else is a warning."""
+
+    text: str
+    fault: bool = True
+
+
+def examine() -> Iterator[tuple[str, list[Finding]]]:
+    """Each part's findings, none if it is well. Without a usable database it stops there."""
+    parts: dict[str, Callable[[], Iterator[Finding]]] = {"address": _address, "mail": _mail, "folder": _folder}
+    if settings.WARDLESS_PRODUCTION:
+        parts |= {"Redis": _redis, "PostgreSQL": _postgresql}
+    for name, part in (parts | {"schema": _schema, "keys": _keys, "analysis": _analysis}).items():
+        try:
+            with across_organisations("the operator checks the installation"):
+                found = list(part())
+        except DatabaseError as error:
+            cause = str(error).strip().partition("\n")[0]
+            yield name, [Finding(f"the database cannot be used: {cause}. Check WARDLESS_DATABASE_URL.")]
+            return
+        yield name, found
+        if name == "schema" and found:
+            return
+
+
+def _address() -> Iterator[Finding]:
+    if not settings.WARDLESS_PUBLIC_URL.startswith("https://"):
+        text = "WARDLESS_PUBLIC_URL is not an https address, which patients' data needs beyond this machine."
+        yield Finding(text, fault=bool(settings.WARDLESS_PUBLIC_URL) and settings.WARDLESS_PRODUCTION)
+        return
+    for message in checks.run_checks(include_deployment_checks=True, tags=[checks.Tags.security]):
+        if not message.is_silenced():
+            yield Finding(message.msg)
+
+
+def _mail() -> Iterator[Finding]:
+    if not settings.WARDLESS_EMAIL and not settings.WARDLESS_CHANNELS:
+        yield Finding("neither WARDLESS_SMTP_URL nor WARDLESS_CHANNELS is set, so alarms reach only the boards.", False)
+
+
+def _folder() -> Iterator[Finding]:
+    folder = settings.WARDLESS_DATA_DIR
+    if (free := shutil.disk_usage(folder).free / 1e9) < LEAST_FREE_GB:
+        yield Finding(f"only {free:.1f} GB is free in {folder}.", fault=not settings.WARDLESS_PRODUCTION)
+    if os.name == "posix" and (keys := folder / "keys").exists() and keys.stat().st_mode & 0o077:
+        yield Finding(f"others may read the keys: run chmod 600 {keys}")
+
+
+def _redis() -> Iterator[Finding]:
+    try:
+        redis.Redis.from_url(settings.CELERY_BROKER_URL, socket_timeout=3, socket_connect_timeout=3).ping()
+    except (redis.RedisError, ValueError) as error:
+        yield Finding(f"it cannot be reached ({error}), so boards are slow to update. Check WARDLESS_REDIS_URL.")
+
+
+def _postgresql() -> Iterator[Finding]:
+    with connection.cursor() as cursor:
+        cursor.execute("""
+            SELECT rolname, rolsuper OR rolbypassrls, current_setting('fsync'), current_setting('synchronous_commit'),
+            extract(epoch FROM clock_timestamp()) FROM pg_roles WHERE rolname = current_user""")
+        role, exempt, fsync, synchronous, clock = cursor.fetchone()
+    if exempt:
+        yield Finding(
+            f"the role {role} is a superuser or has BYPASSRLS, so row-level security does not keep organisations "
+            "apart. Use a plain role that owns the database."
+        )
+    for name, value in (("fsync", fsync), ("synchronous_commit", synchronous)):
+        if value == "off":
+            yield Finding(f"{name} is off, so a power cut can lose acknowledged batches. Turn it on.")
+    if abs(skew := float(clock) - time.time()) > LARGEST_SKEW_S:
+        yield Finding(f"its clock is {skew:+.0f} s from this host's. Run NTP on every host.")
+
+
+def _schema() -> Iterator[Finding]:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        yield Finding("the database is empty or of an earlier release. `wardless serve` migrates it.", False)
+
+
+def _keys() -> Iterator[Finding]:
+    if not keys_fit():
+        yield Finding(WRONG_KEYS)
+
+
+def _analysis() -> Iterator[Finding]:
+    now, oldest = timezone.now(), queue.oldest_live()
+    if oldest and (delay := (now - oldest).total_seconds()) > BEHIND_AFTER_S:
+        yield Finding(f"live batches have waited {delay:.0f} s. Start a worker, or add one.")
+    if idle := timers_overdue_s():
+        yield Finding(f"the timers last ran {idle:.0f} s ago, so nobody is notified. Start the server's timer role.")
+    if failed := Waiting.objects.filter(turn=Turn.SET_ASIDE).count():
+        yield Finding(f"{failed} batches made the analyser fail. See the log, then `wardless reanalyse --set-aside`.")
+    if settings.WARDLESS_PRODUCTION and partitions.week_of(now) not in partitions.weeks_of(Batch._meta.db_table):
+        yield Finding("this week has no partition, so its data will be slow to remove. See the timer's log.", False)
