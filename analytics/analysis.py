@@ -13,7 +13,7 @@ from django.db import Error as DatabaseError
 
 from accounts import bulk
 from accounts.models import Organisation
-from analytics import dsp, late, latest
+from analytics import crashes, dsp, late, latest
 from analytics.beats import BeatRow, beat_rows, save_beats
 from analytics.changes import Changes, Revised
 from analytics.dsp.state import StateError
@@ -41,12 +41,15 @@ class BatchFailed(Exception):
 
 @contextmanager
 def _blaming(batches: Sequence[Claimed]) -> Iterator[None]:
+    crashes.note_batch(batches[0].id if batches else 0)
     try:
         yield
     except DatabaseError:
         raise
     except Exception as error:
         raise BatchFailed(batches) from error
+    finally:
+        crashes.note_batch(0)
 
 
 class StreamKey(NamedTuple):

@@ -13,21 +13,19 @@ from analytics.values import Value
 LEAST_SHARE = 0.5
 
 
-def deviations(patient_ids: Sequence[UUID], start: int, width: int) -> list[Value]:
-    """For a period that has just been rolled up. Patients with too few days have no band, and get no value."""
+def deviations(patient_ids: Sequence[UUID], start: int, end: int, width: int) -> list[Value]:
+    """For periods that have just been rolled up. Patients with too few days have no band, and get no value."""
     bands = dict(UsualBand.objects.filter(patient_id__in=patient_ids).values_list("patient_id", "band"))
     if not any(bands.values()):
         return []
     from analytics.dsp.circadian import deviation
 
-    rows = Rollup.objects.filter(patient_id__in=bands, variable="hr", width=width, time=moment(start))
+    rates = Rollup.objects.filter(patient_id__in=bands, variable="hr", width=width)
     values, now = [], timezone.now()
-    for owner, patient, mean, reliable, count in rows.values_list(
-        "organisation", "patient", "mean", "reliable", "count"
-    ):
-        if (distance := deviation(bands[patient], start + width / 2, mean)) is not None:
-            share = reliable / count
+    for row in rates.filter(time__gte=moment(start), time__lt=moment(end)):
+        t, share = row.time.timestamp(), row.reliable / max(row.count, 1)
+        if (distance := deviation(bands[row.patient_id], t + width / 2, row.mean)) is not None:
             reason = "" if share >= LEAST_SHARE else "too little reliable signal"
-            found = dsp.Measurement("hr_deviation", start, width, distance, not reason, share, "derived", reason)
-            values.append(Value.of(owner, patient, found, 0, now))
+            found = dsp.Measurement("hr_deviation", t, width, distance, not reason, share, "derived", reason)
+            values.append(Value.of(row.organisation_id, row.patient_id, found, 0, now))
     return values

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from typing import NamedTuple
 from uuid import UUID
 
@@ -19,22 +20,25 @@ from analytics.deviation import deviations
 from analytics.dsp.stages import measure_hrv
 from analytics.episodes import as_found
 from analytics.models import Episode, StalePeriod, Stream
-from analytics.rollups import WIDTHS, roll_up
+from analytics.rollups import WIDTHS, roll_up, runs
 from analytics.summaries.days import mark_days
 from analytics.values import Value, save_values
 
 HRV_SPAN_S = WIDTHS[0]
 SETTLED_AFTER_S = 22
 """A period's last beat is final two batches after it ends."""
-PERIODS_AT_ONCE = 40
+PERIODS_AT_ONCE = 26
+"""Their patients' live batches wait meanwhile."""
+RECENT = timedelta(minutes=5)
 
 
-class Period(NamedTuple):
-    organisation_id: UUID
-    patient_id: UUID
+class Stretch(NamedTuple):
+    """Periods of one width that follow each other."""
+
     width: int
     start: int
-    quiet: bool = False
+    end: int
+    quiet: bool
 
 
 def mark_stale(values: Iterable[Value], revised: Iterable[Revised] = (), quiet: bool = False) -> None:
@@ -42,64 +46,82 @@ def mark_stale(values: Iterable[Value], revised: Iterable[Revised] = (), quiet: 
     touched = {(v.organisation_id, v.patient_id, int(v.t // finest)) for v in values}
     for owner, patient, start, end in revised:
         touched |= {(owner, patient, slot) for slot in range(int(start // finest), int(end // finest) + 1)}
-    periods = {
-        Period(owner, patient, width, slot * finest // width * width)
-        for owner, patient, slot in touched
-        for width in WIDTHS
-    }
-    # The hour is due after its last five minutes, whose HRV it rolls up.
-    due = {p: p.start + p.width + SETTLED_AFTER_S + (p.width > finest) for p in periods}
-    rows = [(*p[:3], moment(p.start), moment(at), quiet and at < now) for p, at in due.items()]
+    periods = {(*whose, width, slot * finest // width * width) for *whose, slot in touched for width in WIDTHS}
+    rows = []
+    for owner, patient, width, start in periods:
+        # The hour is due after its last five minutes, whose HRV it rolls up.
+        due = start + width + SETTLED_AFTER_S + (width > finest)
+        rows.append((owner, patient, width, moment(start), moment(due), quiet and due < now))
     bulk.insert(StalePeriod, ("patient_id", "width", "time", "due", "quiet"), rows, skip_existing=True)
 
 
-def settle_some() -> tuple[list[Period], Changes]:
-    """Works out some of the periods that are due, in the caller's transaction. Gives none if none is due."""
-    due = StalePeriod.objects.filter(due__lte=timezone.now())
-    wanted = set(due.order_by("due").values_list("patient_id", flat=True)[:PERIODS_AT_ONCE])
-    if not wanted:
-        return [], Changes()
-    locked = list(
-        Patient.objects.filter(pk__in=wanted)
-        .select_for_update(no_key=True, skip_locked=True)
-        .values_list("pk", flat=True)
-    )
-    rows = due.filter(patient_id__in=locked).order_by("due")[:PERIODS_AT_ONCE]
-    periods = [Period(r.organisation_id, r.patient_id, r.width, int(r.time.timestamp()), r.quiet) for r in rows]
-    together: dict[tuple[int, int], list[Period]] = defaultdict(list)
-    for period in periods:
-        together[period.width, period.start].append(period)
-    changes, done = Changes(), Q(pk__in=[])
-    for (width, start), group in sorted(together.items()):
-        patients = [period.patient_id for period in group]
-        roll_up(patients, width, start)
+def settle_some() -> tuple[int, Changes]:
+    """Works out some of the periods that are due, in the caller's transaction. Says how many."""
+    periods, changes, done = _claim(), Changes(), Q(pk__in=[])
+    for (width, start, end, quiet), patients in sorted(_stretches(periods).items()):
+        roll_up(patients, width, start, end)
         if width == HRV_SPAN_S:
-            values = _hrv(group, start) + deviations(patients, start, width)
+            values = _hrv(patients, start, end) + deviations(patients, start, end, width)
             save_values(values)
-            heard = {period.patient_id for period in group if not period.quiet}
-            changes.values += [value for value in values if value.patient_id in heard]
-            changes.current += [value for value in latest.advance(values) if value.patient_id in heard]
+            current = latest.advance(values)
+            if not quiet:
+                changes.values += values
+                changes.current += current
         else:
-            mark_days(patients, start, start + width)
-        done |= Q(width=width, time=moment(start), patient_id__in=patients)
+            mark_days(patients, start, end)
+        done |= Q(width=width, time__gte=moment(start), time__lt=moment(end), patient_id__in=patients)
     StalePeriod.objects.filter(done).delete()
-    return periods, changes
+    return len(periods), changes
 
 
-def _hrv(periods: Sequence[Period], start: int) -> list[Value]:
-    end, now, patients = start + HRV_SPAN_S, timezone.now(), [period.patient_id for period in periods]
+def _claim() -> list[StalePeriod]:
+    """Those that have just ended go first. Of a backlog, one patient's are taken together."""
+    now = timezone.now()
+    due = StalePeriod.objects.filter(due__lte=now).order_by("due")
+    oldest = list(due.values_list("patient_id", "due")[:PERIODS_AT_ONCE])
+    if not oldest:
+        return []
+    if oldest[0][1] <= now - RECENT:
+        recent = due.filter(due__gt=now - RECENT)
+        if found := _lock(recent.values_list("patient_id", flat=True)[:PERIODS_AT_ONCE]):
+            return list(recent.filter(patient_id__in=found)[:PERIODS_AT_ONCE])
+        found = next(filter(None, (_lock([patient]) for patient in dict(oldest))), [])
+    else:
+        found = _lock(dict(oldest))
+    return list(due.filter(patient_id__in=found)[:PERIODS_AT_ONCE])
+
+
+def _lock(patient_ids: Iterable[UUID]) -> list[UUID]:
+    free = Patient.objects.filter(pk__in=list(patient_ids)).select_for_update(no_key=True, skip_locked=True)
+    return list(free.values_list("pk", flat=True))
+
+
+def _stretches(periods: Sequence[StalePeriod]) -> dict[Stretch, list[UUID]]:
+    """The patients who share each stretch, so that it is read once for all."""
+    starts = defaultdict(list)
+    for period in periods:
+        starts[period.patient_id, period.width, period.quiet].append(period.time.timestamp())
+    shared = defaultdict(list)
+    for (patient, width, quiet), found in starts.items():
+        for start, end in runs(sorted(found), width):
+            shared[Stretch(width, int(start), int(end), quiet)].append(patient)
+    return shared
+
+
+def _hrv(patients: Sequence[UUID], start: int, end: int) -> list[Value]:
     found = {stream: beats for stream, beats in beats_by_stream(patients, start, end).items() if len(beats)}
     if not found:
         return []
-    methods = dict(
-        Organisation.objects.filter(pk__in={p.organisation_id for p in periods}).values_list("pk", "methods")
-    )
     episodes: dict[int, list[dsp.Episode]] = defaultdict(list)
     for row in Episode.objects.filter(patient_id__in=patients, end__gt=moment(start), start__lt=moment(end)):
         episodes[row.stream] += as_found([row])
-    streams = Stream.objects.filter(pk__in=found, kind__in=("ecg", "rr"))
+    beating = Stream.objects.filter(pk__in=found, kind__in=("ecg", "rr"))
+    streams, now = list(beating.values_list("pk", "organisation_id", "patient_id", "kind")), timezone.now()
+    methods = dict(Organisation.objects.filter(pk__in={row[1] for row in streams}).values_list("pk", "methods"))
     return [
         Value.of(owner, patient, measurement, stream, now)
-        for stream, owner, patient, kind in streams.values_list("pk", "organisation_id", "patient_id", "kind")
-        for measurement in measure_hrv(found[stream], start, HRV_SPAN_S, episodes[stream], kind, methods[owner])
+        for stream, owner, patient, kind in streams
+        for first in range(start, end, HRV_SPAN_S)
+        if len(beats := found[stream].between(first, first + HRV_SPAN_S))
+        for measurement in measure_hrv(beats, first, HRV_SPAN_S, episodes[stream], kind, methods[owner])
     ]

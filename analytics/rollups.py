@@ -33,17 +33,16 @@ def summarise(start: float, values: Sequence[Value]) -> Point:
     return Point(start, min(good), max(good), round(sum(good) / len(good), 4), len(good), len(values))
 
 
-def roll_up(patient_ids: Sequence[UUID], width: int, start: int) -> None:
-    series: dict[tuple[UUID, UUID, str], list[Value]] = defaultdict(list)
-    measured = measured_in(patient_ids, start, start + width)
+def roll_up(patient_ids: Sequence[UUID], width: int, start: int, end: int) -> None:
+    series: dict[tuple[UUID, UUID, str, int, float], list[Value]] = defaultdict(list)
+    measured = measured_in(patient_ids, start, end)
     # A value that already spans the width needs no summary of it.
     for value in load_values(measured.filter(span__lt=width).order_by("time")):
-        series[value.organisation_id, value.patient_id, value.variable].append(value)
+        series[value.organisation_id, value.patient_id, value.variable, width, value.t // width * width].append(value)
     variables = Latest.objects.filter(patient_id__in=patient_ids).values_list("variable", flat=True)
-    Rollup.objects.filter(
-        patient_id__in=patient_ids, variable__in=set(variables), width=width, time=moment(start)
-    ).delete()
-    rows = [(*key, width, moment(start), *summarise(start, best(values))[1:]) for key, values in series.items()]
+    stored = Rollup.objects.filter(patient_id__in=patient_ids, variable__in=set(variables), width=width)
+    stored.filter(time__gte=moment(start), time__lt=moment(end)).delete()
+    rows = [(*key, moment(t), *summarise(t, best(values))[1:]) for (*key, t), values in series.items()]
     bulk.insert(Rollup, _COLUMNS, rows, replace=True)
 
 
@@ -57,7 +56,7 @@ def points(patient_id: UUID, variable: str, start: float, end: float, width: int
     rows = Rollup.objects.filter(variable=variable, **period).values_list("time", *_COLUMNS[4:])
     found = {time.timestamp(): Point(time.timestamp(), *rest) for time, *rest in rows}
     stale = sorted(time.timestamp() for time in StalePeriod.objects.filter(**period).values_list("time", flat=True))
-    for first, last in _runs(stale, width):
+    for first, last in runs(stale, width):
         found = {t: point for t, point in found.items() if not first <= t < last}
         found |= {point.t: point for point in _from_values(patient_id, variable, first, last, width)}
     return [found[t] for t in sorted(found)]
@@ -70,11 +69,12 @@ def _from_values(patient_id: UUID, variable: str, start: float, end: float, widt
     return [summarise(t, values) for t, values in slots.items()]
 
 
-def _runs(starts: Sequence[float], width: int) -> list[list[float]]:
-    runs: list[list[float]] = []
+def runs(starts: Sequence[float], width: int) -> list[list[float]]:
+    """Periods in order of time, joined into [start, end] where they are near enough to be read together."""
+    joined: list[list[float]] = []
     for start in starts:
-        if runs and start - runs[-1][1] <= 12 * width:
-            runs[-1][1] = start + width
+        if joined and start - joined[-1][1] <= 12 * width:
+            joined[-1][1] = start + width
         else:
-            runs.append([start, start + width])
-    return runs
+            joined.append([start, start + width])
+    return joined

@@ -97,8 +97,8 @@ def finish(batches: Sequence[Claimed]) -> None:
     Waiting.objects.filter(id__in=[batch.id for batch in batches]).delete()
 
 
-def set_aside(batches: Sequence[Claimed], error: str) -> None:
-    Waiting.objects.filter(id__in=[batch.id for batch in batches]).update(turn=Turn.SET_ASIDE, error=error[:500])
+def set_aside(ids: Sequence[int], error: str) -> None:
+    Waiting.objects.filter(id__in=ids).update(turn=Turn.SET_ASIDE, error=error[:500])
 
 
 def oldest_live() -> datetime | None:

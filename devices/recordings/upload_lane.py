@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from django.db import connection
+from django.db import InterfaceError, OperationalError, connection
 
+from accounts import counters
 from devices.recordings import upload
 from devices.recordings.upload import Answer, Upload
 
@@ -23,6 +24,7 @@ MOST_LARGE_BYTES = 128 * 1024 * 1024
 BODY_TIMEOUT_S = 300
 OVERLOADED = upload.refusal(429, "overloaded", "The server is busy. Keep the batches and send them again.", 3)
 logger = logging.getLogger(__name__)
+_failing_until = 0.0
 
 
 class UploadLane:
@@ -41,6 +43,9 @@ class UploadLane:
         except (ConnectionAbortedError, TimeoutError):
             answer = upload.refusal(408, "timeout", "The body did not arrive whole.")
         body = answer.body
+        counters.count("uploads", str(answer.status))
+        for result in answer.document.get("results", ()):
+            counters.count("batches", result["code"] or result["status"])
         fields = [(name.encode(), value.encode()) for name, value in answer.headers.items()]
         fields.append((b"content-length", b"%d" % len(body)))
         await send({"type": "http.response.start", "status": answer.status, "headers": fields})
@@ -105,9 +110,22 @@ async def _read_body(receive: Any, keep: bool) -> bytes | None:
     return b"".join(parts) if keep else None
 
 
+def is_failing() -> bool:
+    """Whether the database refused this process's last commit of uploads."""
+    return time.monotonic() < _failing_until
+
+
 def _commit(requests: Sequence[Upload], wait: bool) -> list[Answer]:
+    global _failing_until
     try:
-        return upload.answer_uploads(requests, wait=wait)
+        answers = upload.answer_uploads(requests, wait=wait)
+        _failing_until = 0
+        return answers
+    except (OperationalError, InterfaceError):
+        logger.exception("The database did not take uploads")
+        connection.close()
+        _failing_until = time.monotonic() + 60
+        return [upload.UNAVAILABLE] * len(requests)
     except Exception:
         logger.exception("Uploads could not be stored")
         connection.close()

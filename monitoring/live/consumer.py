@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, TypeVar
 from uuid import UUID
 
@@ -126,13 +127,12 @@ class LiveConsumer(AsyncWebsocketConsumer):
                         await self._send_snapshot()
                         await self._forward()
                 committed = await self._ask(_frame_count)
-                status = await self._ask(system_status) if beat else None
+                relayed = beat and await self._join()
+                status = await self._ask(partial(system_status, relayed)) if beat else None
             except DatabaseError:
                 status = DATABASE_AWAY
             if status:
                 await self._send({"type": "heartbeat", "server_time": iso(time.time()), "status": status})
-            if beat:
-                await self._join()
 
     async def _still_allowed(self) -> bool:
         caller = await _in_thread(None, lambda: socket_caller(self.headers))
@@ -153,15 +153,17 @@ class LiveConsumer(AsyncWebsocketConsumer):
         self.may_see = {str(patient["id"]): True for patient in state["patients"]}
         await self._send(state)
 
-    async def _join(self) -> None:
+    async def _join(self) -> bool:
         """Again and again, because membership expires and Redis may have lost it."""
-        await self._try(self.layer.group_add(group_of(self.caller.organisation_id), self.channel))
+        return await self._try(self.layer.group_add(group_of(self.caller.organisation_id), self.channel))
 
-    async def _try(self, step: Any) -> None:
+    async def _try(self, step: Any) -> bool:
         try:
             await asyncio.wait_for(step, 1)
         except Exception as error:
             logger.warning("The channel layer cannot be reached: %s", type(error).__name__)
+            return False
+        return True
 
     async def _ask(self, question: Callable[[], T]) -> T:
         return await _in_thread(self.caller.organisation_id, question)

@@ -5,6 +5,7 @@ from typing import Any
 from django.utils import timezone
 
 from accounts.tenancy import across_organisations
+from devices.recordings import upload_lane
 from devices.recordings.models import Turn, Waiting
 from monitoring import queue
 from monitoring.alarms.technical.outage import timers_overdue_s
@@ -13,12 +14,16 @@ from monitoring.notifications.cover import cover_of
 BEHIND_AFTER_S = 15
 
 
-def system_status() -> dict[str, Any]:
+def system_status(relayed: bool = True) -> dict[str, Any]:
     """For the organisation in scope. `problems` are sentences for staff; none means that all is well."""
     with across_organisations("analysis is shared, and so is its delay"):
         oldest = queue.oldest_live()
     delay = (timezone.now() - oldest).total_seconds() if oldest else 0
     problems = []
+    if upload_lane.is_failing():
+        problems.append("Uploads cannot be stored; the disk may be full. Values and alarms are delayed.")
+    if not relayed:
+        problems.append("Redis cannot be reached. Values and alarms come some seconds late; tell the operator.")
     if delay > BEHIND_AFTER_S:
         problems.append(f"Analysis is {delay:.0f} s behind. Values and alarms are delayed.")
     if idle := timers_overdue_s():

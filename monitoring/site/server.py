@@ -8,6 +8,7 @@ import threading
 
 from django.conf import settings
 
+from accounts import counters
 from analytics.warmup import warm_up
 from monitoring.gateway import server as gateway
 from monitoring.site import roles
@@ -40,6 +41,7 @@ def run_all(listener: socket.socket) -> None:
 
 def run_role(role: str, listener: socket.socket | None = None) -> None:
     end_with_supervisor()
+    counters.keep_flushing()
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
@@ -56,6 +58,7 @@ def run_role(role: str, listener: socket.socket | None = None) -> None:
             timer.join(1)
     else:
         _run_worker(QUEUES[role], stop)
+    counters.flush()
 
 
 def _run_worker(queue: str, stop: threading.Event) -> None:
