@@ -1,0 +1,74 @@
+"""Metrics, logs, the doctor, and the files in docker/."""
+
+import json
+import logging
+import re
+
+import yaml
+from prometheus_client.parser import text_string_to_metric_families
+
+from accounts import counters
+from monitoring.site.log_format import JsonFormatter
+from tests import needs
+from tests.api import Api, ago, ecg_batches
+from tests.operations.services import installation, production
+from tests.ward import analyse
+
+DOCKER = needs.ROOT / "docker"
+
+
+def scrape(hospital):
+    counters.flush()
+    text = Api(hospital.http, "a metrics token").call("GET", "/metrics").text
+    samples = (sample for family in text_string_to_metric_families(text) for sample in family.samples)
+    return {(sample.name, *sample.labels.values()): sample.value for sample in samples}
+
+
+def test_metrics_need_their_token_and_follow_the_queue(ours, settings):
+    assert ours.call("GET", "/metrics").status_code == 404
+    settings.WARDLESS_METRICS_TOKEN = "a metrics token"
+    assert ours.call("GET", "/metrics").status_code == 401
+    ours.enrol().upload(ecg_batches(ago(30), [70, 70]))
+    before = scrape(ours)
+    analyse()
+    counters.count("uploads", "503")
+    counters.count("batches", "corrupt")
+    after = scrape(ours)
+    assert [found["wardless_backlog_batches", "live"] for found in (before, after)] == [2, 0]
+    assert after["wardless_delay_seconds_count",] - before["wardless_delay_seconds_count",] == 2
+    alerted_on = set(re.findall(r"wardless_\w+", (DOCKER / "alerts.yaml").read_text()))
+    assert alerted_on <= {key[0] for key in after}
+
+
+def test_a_logged_exception_keeps_its_place_and_loses_its_text():
+    name = "Zoe Testcase"
+    try:
+        int(name)
+    except ValueError as error:
+        record = logging.makeLogRecord(
+            {"msg": "It failed", "exc_info": (ValueError, error, None), "levelname": "ERROR"}
+        )
+    line = JsonFormatter().format(record)
+    assert "Testcase" not in line
+    assert json.loads(line)["errors"][0]["type"] == "ValueError" and "test_watching.py" in line
+
+
+def test_the_doctor_names_each_fault(tmp_path):
+    with production() as (postgres, redis), installation(tmp_path, (postgres, redis)) as server:
+        server.hospital()
+        assert "FAULT" not in server.run("doctor").stdout
+        own = server.env["WARDLESS_DATABASE_URL"].rpartition("/")[2]
+        server.env |= {"WARDLESS_DATABASE_URL": f"{postgres.url.rpartition('/')[0]}/{own}", "WARDLESS_KEYS": "k" * 43}
+        redis.stop()
+        said = server.run("doctor", check=False)
+    faults = re.findall(r"FAULT +(\w+)", said.stdout)
+    assert (said.returncode, faults) == (1, ["Redis", "PostgreSQL", "keys"]) and "superuser" in said.stdout
+
+
+def test_the_compose_file_runs_every_role_behind_the_proxy():
+    services = yaml.safe_load((DOCKER / "compose.yaml").read_text())["services"]
+    roles = {service["command"][2] for service in services.values() if service["image"] == "wardless"}
+    assert roles == {"web", "worker", "jobs", "timer"}
+    assert [name for name, service in services.items() if "ports" in service] == ["proxy"]
+    mounted = [volume.split(":")[0] for service in services.values() for volume in service.get("volumes", [])]
+    assert all((DOCKER / path).exists() for path in mounted if path.startswith("."))
