@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 import orjson
-from cryptography.fernet import Fernet, MultiFernet
+from cryptography.fernet import Fernet, InvalidToken, MultiFernet
 from django.conf import settings
 
 from accounts.keys import derive
@@ -24,6 +24,15 @@ def seal(value: Any) -> str:
 
 def unseal(sealed: str) -> Any:
     return orjson.loads(_cipher(tuple(settings.WARDLESS_KEYS)).decrypt(sealed))
+
+
+def resealed(sealed: str) -> str:
+    """The same value under the first key. One that is under it already comes back as it is."""
+    try:
+        _cipher(tuple(settings.WARDLESS_KEYS[:1])).decrypt(sealed)
+    except InvalidToken:
+        return _cipher(tuple(settings.WARDLESS_KEYS)).rotate(sealed).decode()
+    return sealed
 
 
 def lookup_hashes(*parts: str) -> list[str]:

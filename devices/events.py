@@ -33,7 +33,9 @@ def record_events(*, device: Device, events: Sequence[dict[str, Any]]) -> list[O
     for fields in events:
         event = DeviceEvent(device=device, **{name: value for name, value in fields.items() if name != "note"})
         event.sealed = seal(fields["note"]) if fields.get("note") else ""
-        event.patient = next((w.patient for w in wearings if _covers(w, event.time)), None)
+        event.patient = next(
+            (w.patient for w in wearings if _covers(w, event.time) or _cut_off(w, wearings, event.time)), None
+        )
         outcomes.append(_judge(event, stored.get(event.uid)))
         if outcomes[-1].status == "stored":
             stored[event.uid] = event.kind, event.time
@@ -55,6 +57,14 @@ def reattribute_events(device_id: UUID) -> None:
 
 def _covers(assignment: Assignment, time: datetime) -> bool:
     return assignment.start <= time and (assignment.end is None or time < assignment.end)
+
+
+def _cut_off(assignment: Assignment, wearings: list[Assignment], time: datetime) -> bool:
+    """Whether an erasure ended it, and nobody has been given the device between then and this time."""
+    erased_at = assignment.patient.erased_at
+    if not erased_at or assignment.end != erased_at or time < erased_at:
+        return False
+    return not any(erased_at <= other.start <= time for other in wearings)
 
 
 def _judge(event: DeviceEvent, stored: tuple[str, datetime] | None) -> Outcome:

@@ -11,6 +11,7 @@ from django.db import IntegrityError, transaction
 from accounts import audit
 from accounts.access import Caller
 from accounts.crypto import lookup_hashes, seal, unseal
+from accounts.patients.access import lock_patients
 from accounts.patients.models import IdentifierHash, Identity, Patient
 
 FIELDS = ("name", "birth_date", "sex", "identifiers", "contacts", "diagnoses")
@@ -30,14 +31,17 @@ def read_identities(by: Caller, patients: Iterable[UUID]) -> dict[UUID, dict[str
 
 
 def write_identity(patient: Patient, changes: dict[str, Any]) -> None:
+    lock_patients([patient.pk])
+    if not Patient.objects.filter(pk=patient.pk, erased_at=None).exists():
+        raise ValidationError("This patient has been erased.", "erased")
     stored = Identity.objects.filter(patient=patient).select_for_update().first()
     identity = (unseal(stored.sealed) if stored else {"identifiers": [], "contacts": [], "diagnoses": []}) | changes
     Identity(patient=patient, sealed=seal(identity)).save(force_insert=not stored)
     if "identifiers" in changes:
-        _index_identifiers(patient, changes["identifiers"])
+        index_identifiers(patient, changes["identifiers"])
 
 
-def _index_identifiers(patient: Patient, identifiers: list[dict[str, str]]) -> None:
+def index_identifiers(patient: Patient, identifiers: list[dict[str, str]]) -> None:
     owner = str(patient.organisation_id)
     IdentifierHash.objects.filter(patient=patient).delete()
     taken = ValidationError({"identifiers": ValidationError("Another patient has this identifier.", "unique")})

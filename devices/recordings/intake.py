@@ -140,7 +140,7 @@ def _judge(
         return None
     start, end = moment(batch.start), moment(batch.end)
     wearing = next((w for w in wearings if w.covers(start)), None)
-    if wearing and wearing.erased_at:
+    if wearing.erased_at if wearing else _cut_off_by_erasure(wearings, start):
         batch.reject("erased", "this patient's data has been erased")
         return None
     if wearing is None:
@@ -159,6 +159,12 @@ def _judge(
     return Filing(
         delivery.organisation_id, delivery.device_id, batch.uid, start, end, now, batch.block, patient_id, turn
     )
+
+
+def _cut_off_by_erasure(wearings: list[Wearing], time: datetime) -> bool:
+    """A device goes on recording its erased wearer until it hears of the end, and that must not be held either."""
+    last = max((w for w in wearings if w.start <= time), key=lambda w: w.start, default=None)
+    return bool(last and last.erased_at and last.end == last.erased_at)
 
 
 def _clock_fault(delivery: Delivery, batch: Offered, now: float) -> str:

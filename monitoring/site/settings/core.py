@@ -18,6 +18,7 @@ INSTALLED_APPS = [
     "monitoring.live",
     "monitoring.operations",
     "monitoring.console",
+    "monitoring.privacy",
     "monitoring.reports",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -1,0 +1,1 @@
+"""Emergency access, erasure and retention."""
