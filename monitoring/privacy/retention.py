@@ -51,6 +51,7 @@ AGES = {
     "devices.Message": Age(RECORD, "created_at"),
     "imports.Import": Age(RECORD, "alive_at"),
     "patients.EmergencyAccess": Age(RECORD, "end"),
+    "reports.Report": Age(RECORD, "created_at"),
 }
 WHILE_MONITORED = {"analytics.Stream": SIGNAL, "analytics.UsualBand": VALUES}
 """State with no time of its own. It goes that long after monitoring ends."""

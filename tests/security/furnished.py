@@ -59,8 +59,8 @@ def _fill_the_rest(hospital, wearer):
 def bare_row(model, known):
     values = {}
     for field in model._meta.concrete_fields:
-        if field.related_model is Patient:
-            values[field.name] = known[Patient]
+        if field.related_model in known and patient_tables().get(model, "").startswith(field.name):
+            values[field.name] = known[field.related_model]
         elif field.null or field.has_default() or field.auto_created or field.name == "organisation":
             continue
         elif field.is_relation:

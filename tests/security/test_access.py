@@ -87,12 +87,17 @@ def test_emergency_access_needs_a_reason_is_flagged_and_ends(ours):
 def test_the_trail_finds_every_look_at_a_patient_and_holds_no_name(ours):
     wearer, other, nurse = furnish(ours), ours.patient(), ours.colleague("clinician")
     period = {"channel": "ecg", "start": iso(ago(60)), "end": iso(ago(0))}
+    nurse.get(f"patients/{wearer.id}/waveform/", **period)
     for _ in range(3):
-        nurse.get(f"patients/{wearer.id}/waveform/", **period)
+        nurse.get(f"patients/{wearer.id}/measurements/", variable="spo2")
     nurse.get("patients/")
     nurse.get(f"patients/{other}/")
     seen = [entry["action"] for entry in ours.rows("audit/", patient=wearer.id, user=nurse.id)]
-    assert len(seen) == 2 and seen[0] == "identity.listed" and seen[1].endswith("waveform.viewed")
+    assert (
+        len(seen) == 3
+        and seen[0::2] == ["identity.listed", "signal.viewed"]
+        and seen[1].endswith("measurements.viewed")
+    )
     assert not ours.rows("audit/", end=iso(ago(3600)))
     assert NAME not in str(ours.rows("audit/", limit=5))
 

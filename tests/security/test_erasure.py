@@ -22,6 +22,7 @@ ABOUT_NO_PATIENT = """
     accounts.Organisation accounts.User accounts.Token accounts.SecondFactor accounts.SignInAttempts accounts.KeyCheck
     patients.Ward patients.CareTeam patients.CareTeam_members alarms.Round live.FrameCount
     devices.DeviceType devices.Variable devices.Device devices.Contact notifications.EscalationPolicy
+    gateway.DeviceLetter gateway.EventNumber gateway.VariableLetter
 """
 ERASED_BY_HAND = "patients.Patient accounts.RememberedAnswer recordings.Receipt recordings.HeldBatch"
 DAY = 86400
@@ -54,7 +55,7 @@ def test_every_table_about_a_patient_has_a_retention_rule():
 
 def test_erasure_leaves_nothing_of_the_patient_and_all_of_another(ours, monkeypatch):
     monkeypatch.setattr(tables, "ROWS_AT_ONCE", 4)
-    gone, stays = furnish(ours), furnish(ours, name="Other Patient")
+    stays, gone = furnish(ours, name="Other Patient"), furnish(ours)
     before = rows_of(ours, gone.id)
     empty = labels(tables.patient_tables()) - set(before) - {"privacy.Erasure"}
     assert not empty, "Have `furnish` in tests/security/furnished.py fill these tables"

@@ -36,7 +36,11 @@ class Provider(BaseHTTPRequestHandler):
         server, given = self.server, dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
         challenge = base64.urlsafe_b64encode(hashlib.sha256(given["code_verifier"].encode()).digest()).decode()
         client = base64.b64decode(self.headers["Authorization"].split()[1])
-        if (challenge.rstrip("="), given["code"], client) != (server.asked["code_challenge"], "the-code", b"ward:secret"):
+        if (challenge.rstrip("="), given["code"], client) != (
+            server.asked["code_challenge"],
+            "the-code",
+            b"ward:secret",
+        ):
             return self.answer({"error": "invalid_grant"}, 400)
         claims = {"iss": server.issuer, "aud": "ward", "sub": "person-1", "email": "Admin@ours.example"}
         claims |= {"iat": int(time.time()), "exp": int(time.time()) + 60, "nonce": server.asked["nonce"]}

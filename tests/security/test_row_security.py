@@ -38,7 +38,9 @@ def as_owner(db):
 
 def test_it_is_forced_on_every_tenant_table_and_partition(db):
     partitions.add_weeks(timezone.now())
-    forced = set(sql("SELECT tablename FROM pg_policies JOIN pg_class ON relname = tablename WHERE relforcerowsecurity"))
+    forced = set(
+        sql("SELECT tablename FROM pg_policies JOIN pg_class ON relname = tablename WHERE relforcerowsecurity")
+    )
     models = apps.get_models(include_auto_created=True)
     wanted = {m._meta.db_table for m in models if hasattr(m._meta.auto_created or m, "organisation_id")}
     weeks = set(sql("SELECT relname FROM pg_class WHERE relispartition AND relkind = 'r'"))

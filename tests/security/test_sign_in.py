@@ -134,7 +134,9 @@ def test_a_wall_display_stays_on_read_only_and_without_names(ours, later):
     assert wall.post("/wall/").url == "/?wall=1"
     for _ in range(3):
         later(days=5)
-        assert [(one["number"], one["name"]) for one in wall.get("/api/v1/board/names/").json()["patients"]] == [(1, None)]
+        assert [(one["number"], one["name"]) for one in wall.get("/api/v1/board/names/").json()["patients"]] == [
+            (1, None)
+        ]
     assert has_socket(wall) and wall.get("/").status_code == 200
     assert wall.post("/api/v1/wards/", {"name": "A"}, "application/json").status_code == 403
     assert wall.get("/account/").url == "/?wall=1"
