@@ -32,6 +32,7 @@ class Sender:
         self.battery: dict[str, Any] = {}
         self.on_settings: Callable[[dict[str, Any]], None] = lambda settings: None
         self._most, self._clock_was_right = MOST_ENTRIES, False
+        self._warned: set[str] = set()
 
     def call(self, path: str, body: bytes | None = None, content_type: str = "application/json") -> dict[str, Any]:
         if self.transport is None:
@@ -120,6 +121,10 @@ class Sender:
             else:
                 self._refuse(entry, result["code"] or "rejected", result["error"])
         self.spool.remove(done)
+        warnings = {warning for result in results for warning in result.get("warnings", ())}
+        for warning in sorted(warnings - self._warned):
+            logger.warning("The server says: %s", warning)
+        self._warned |= warnings
         if early and self._clock_was_right:
             logger.warning("%d entries are dated in the future or before 2000; they are kept", len(early))
             self.spool.postpone(early, self.clock.now() + FUTURE_WAIT_S)
