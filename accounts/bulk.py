@@ -20,13 +20,18 @@ def insert(
     *,
     replace: bool = False,
     skip_existing: bool = False,
+    where: str = "",
 ) -> None:
-    """Insert rows of (organisation id, *columns). A row whose primary key exists may be replaced or skipped."""
+    """Insert rows of (organisation id, *columns). A row whose primary key exists may be replaced or skipped.
+
+    `where` is SQL that limits which rows are replaced.
+    """
     if not rows:
         return
     for organisation_id in {row[0] for row in rows}:
         owner_for_write(model, organisation_id)
     head, tail = _statement(model, tuple(columns), replace, skip_existing)
+    tail += f" WHERE {where}" if where else ""
     marks = f"({', '.join(['%s'] * len(rows[0]))})"
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":

@@ -92,7 +92,7 @@ def analyse_batches(batches: Sequence[Claimed]) -> Changes:
     save_beats(results.beats)
     episodes = merge_episodes(results.episodes)
     quiet = batches[0].turn == Turn.QUIET
-    mark_stale(results.values, results.revised, quiet)
+    mark_stale(results.values, results.revised, quiet, results.beats, episodes)
     current = latest.advance(results.values)
     return Changes() if quiet else Changes(results.values, current, episodes, results.revised)
 

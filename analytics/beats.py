@@ -4,6 +4,7 @@ A block is the byte 1, then for each beat, little-endian: float32 seconds from t
 and its type in ASCII with the top bit set if it is not trusted.
 """
 
+import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -32,6 +33,12 @@ class BeatRow(NamedTuple):
     stream: int
     time: datetime
     block: bytes
+
+    @property
+    def period(self) -> tuple[float, float]:
+        """The times of its first and last beat."""
+        first = self.time.timestamp()
+        return first, first + struct.unpack_from("<f", self.block, -_BEAT.itemsize)[0]
 
 
 def beat_rows(stream: Stream, beats: Beats) -> Iterator[BeatRow]:

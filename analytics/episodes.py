@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from accounts import bulk
 from accounts.times import moment
 from analytics import dsp
+from analytics.announcing import announce
 from analytics.models import Episode, Stream
 
 MEET_WITHIN = timedelta(seconds=0.5)
@@ -68,10 +69,11 @@ def merge_episodes(reports: Sequence[Report]) -> list[Episode]:
             changed.pop(peer.pk, None)
         if met:
             row.pk, row.received_at = met[0].pk, met[0].received_at
-            absorbed += [peer.pk for peer in met[1:]]
+            absorbed += met[1:]
         peers.append(row)
         changed[row.pk] = row
-    Episode.objects.filter(pk__in=absorbed).delete()
+    Episode.objects.filter(pk__in=[peer.pk for peer in absorbed]).delete()
+    announce(episodes=absorbed)
     rows = [[row.organisation_id, *(getattr(row, name) for name in _COLUMNS)] for row in changed.values()]
     bulk.insert(Episode, _COLUMNS, rows, replace=True)
     return list(changed.values())
@@ -81,6 +83,7 @@ def clear_episodes(stream: Stream, start: float, end: float) -> None:
     """Cuts a period out of the stream's episodes."""
     first, last = moment(start), moment(end)
     for row in episodes_in(stream.patient_id, start, end).filter(stream=stream.pk):
+        announce(episodes=[row])
         if row.start < first:
             Episode.objects.filter(pk=row.pk).update(end=first, open=False)
         else:
@@ -88,6 +91,7 @@ def clear_episodes(stream: Stream, start: float, end: float) -> None:
         if row.end > last:
             row.pk, row.start = uuid4() if row.start < first else row.pk, last
             row.save(force_insert=True)
+            announce(episodes=[row])
 
 
 def _row(report: Report) -> Episode:

@@ -14,7 +14,8 @@ from accounts.models import Organisation
 from accounts.patients.models import Patient
 from accounts.times import moment
 from analytics import dsp, latest
-from analytics.beats import beats_by_stream
+from analytics.announcing import SLOT_S, announce, slots_of
+from analytics.beats import BeatRow, beats_by_stream
 from analytics.changes import Changes, Revised
 from analytics.deviation import deviations
 from analytics.dsp.stages import measure_hrv
@@ -41,11 +42,19 @@ class Stretch(NamedTuple):
     quiet: bool
 
 
-def mark_stale(values: Iterable[Value], revised: Iterable[Revised] = (), quiet: bool = False) -> None:
+def mark_stale(
+    values: Iterable[Value],
+    revised: Iterable[Revised] = (),
+    quiet: bool = False,
+    beats: Iterable[BeatRow] = (),
+    episodes: Iterable[Episode] = (),
+) -> None:
+    """Every change to stored results passes through here."""
     finest, now = WIDTHS[0], timezone.now().timestamp()
     touched = {(v.organisation_id, v.patient_id, int(v.t // finest)) for v in values}
     for owner, patient, start, end in revised:
         touched |= {(owner, patient, slot) for slot in range(int(start // finest), int(end // finest) + 1)}
+    announce(touched | slots_of(Revised(row.organisation_id, row.patient_id, *row.period) for row in beats), episodes)
     periods = {(*whose, width, slot * finest // width * width) for *whose, slot in touched for width in WIDTHS}
     rows = []
     for owner, patient, width, start in periods:
@@ -63,6 +72,7 @@ def settle_some() -> tuple[int, Changes]:
         if width == HRV_SPAN_S:
             values = _hrv(patients, start, end) + deviations(patients, start, end, width)
             save_values(values)
+            announce({(v.organisation_id, v.patient_id, int(v.t // SLOT_S)) for v in values})
             current = latest.advance(values)
             if not quiet:
                 changes.values += values

@@ -4,6 +4,7 @@ from uuid import UUID
 
 from accounts.times import moment
 from analytics import late, latest
+from analytics.announcing import announce, slots_of
 from analytics.changes import Revised
 from analytics.dsp import Beats
 from analytics.models import Rollup, Stream
@@ -26,5 +27,6 @@ def withdraw_results(owner: UUID, patient_id: UUID, device_id: UUID, start: floa
         Rollup.objects.filter(patient_id=patient_id, width=width, **period).delete()
     revised = Revised(owner, patient_id, start, end)
     mark_stale([], [revised])
+    announce(slots_of([revised._replace(start=start - WIDTHS[0], end=start)]))
     latest.rebuild(patient_id)
     return revised

@@ -1,10 +1,15 @@
 """The one place that every change to an alarm passes through, inside the transaction that makes it."""
 
+from django.dispatch import Signal
+
 from accounts.access import Caller
 from accounts.crypto import seal
 from accounts.times import iso, iso_or_none
 from monitoring.alarms.models import Alarm, LogEntry, Step
 from monitoring.live.events import Event
+
+step_recorded = Signal()
+"""Sent with `alarm` and `step`. Webhooks and the changes feed listen."""
 
 
 def record(alarm: Alarm, step: Step, *, by: Caller | None = None, detail: str = "", note: str = "") -> list[Event]:
@@ -18,6 +23,7 @@ def record(alarm: Alarm, step: Step, *, by: Caller | None = None, detail: str = 
         detail=detail,
         sealed=seal(note) if note else "",
     )
+    step_recorded.send(Alarm, alarm=alarm, step=step)
     return [alarm_event(alarm, step)]
 
 

@@ -13,6 +13,7 @@ from accounts import audit
 from accounts.access import Caller
 from accounts.patients.access import lock_patients
 from accounts.patients.models import Patient
+from accounts.patients.signals import patient_changed
 from devices.fleet import lock_device
 from devices.models import Contact
 from devices.notices import sensors_changed
@@ -66,4 +67,6 @@ def discharge(*, by: Caller, patient: Patient) -> None:
 def resume(*, by: Caller, patient: Patient) -> None:
     if Patient.objects.filter(pk=patient.pk).exclude(discharged_at=None).update(discharged_at=None):
         audit.record(by, "patient.resumed", patient_id=patient.pk)
+        patient.discharged_at = None
+        patient_changed.send(Patient, patient=patient, created=False)
         resync(patient.organisation_id)

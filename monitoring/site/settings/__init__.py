@@ -6,3 +6,4 @@ from monitoring.site.settings.logs import *  # noqa: F403
 from monitoring.site.settings.notifications import *  # noqa: F403
 from monitoring.site.settings.security import *  # noqa: F403
 from monitoring.site.settings.services import *  # noqa: F403
+from monitoring.site.settings.webhooks import *  # noqa: F403

@@ -20,6 +20,10 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
+        "ChangedEnum": "monitoring.integrations.models.Changed",
+        "DeliveryStateEnum": "monitoring.integrations.models.DeliveryState",
+        "ExportKindEnum": "monitoring.integrations.models.ExportKind",
+        "ExportStatusEnum": "monitoring.integrations.models.ExportStatus",
         "ChannelKindEnum": "devices.codecs.signal.KINDS",
         "EventKindEnum": "devices.models.EventKind",
         "IntakeStatusEnum": "devices.events.STATUSES",

@@ -20,6 +20,7 @@ INSTALLED_APPS = [
     "monitoring.console",
     "monitoring.privacy",
     "monitoring.reports",
+    "monitoring.integrations",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -1,0 +1,28 @@
+"""Tells the layers above which stored results a transaction changes, imports and reanalysis included."""
+
+from collections.abc import Iterable
+from uuid import UUID
+
+from django.dispatch import Signal
+
+from analytics.changes import Revised
+from analytics.models import Episode
+
+SLOT_S = 300
+Slot = tuple[UUID, UUID, int]
+"""An organisation, a patient, and a period counted in `SLOT_S` from 1970."""
+
+results_changed = Signal()
+"""Sent with `slots`, and the `episodes` that were made, changed or deleted. The patients are locked."""
+
+
+def slots_of(periods: Iterable[Revised]) -> set[Slot]:
+    return {
+        (owner, patient, slot)
+        for owner, patient, start, end in periods
+        for slot in range(int(start // SLOT_S), int(end // SLOT_S) + 1)
+    }
+
+
+def announce(slots: Iterable[Slot] = (), episodes: Iterable[Episode] = ()) -> None:
+    results_changed.send(None, slots=slots, episodes=episodes)

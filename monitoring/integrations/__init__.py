@@ -1,0 +1,1 @@
+"""What other systems take from Wardless: the changes feed, webhooks, FHIR and exports."""

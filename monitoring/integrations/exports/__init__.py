@@ -1,0 +1,1 @@
+"""Files made in the background and kept, encrypted, in the database."""

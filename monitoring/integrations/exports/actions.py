@@ -1,0 +1,78 @@
+"""Asking for an export, fetching it and deleting it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Sum
+from rest_framework import exceptions
+
+from accounts import audit
+from accounts.access import Caller, Right
+from accounts.api.problems import Conflict
+from accounts.patients.access import visible_patients
+from accounts.times import iso_or_none
+from monitoring.integrations.exports.storage import contents, new_key
+from monitoring.integrations.models import Export, ExportKind, ExportStatus
+
+MOST_UNFINISHED = 20
+MOST_STORED = 20 * 2**30
+UNFINISHED = (ExportStatus.QUEUED, ExportStatus.RUNNING)
+
+
+def may_export(caller: Caller, kind: str) -> bool:
+    return kind != ExportKind.EVERYTHING or (caller.sees_identity and caller.may(Right.ADMINISTER))
+
+
+def may_have(caller: Caller, export: Export) -> bool:
+    """Asked again when it is made and when it is fetched: rights and care teams change."""
+    seen = visible_patients(caller).filter(pk__in=export.patient_ids).count()
+    return may_export(caller, export.kind) and seen == len(export.patient_ids)
+
+
+@transaction.atomic
+def request_export(*, by: Caller, kind: str, cohort: Sequence[UUID] = (), **options: Any) -> Export:
+    if not may_export(by, kind):
+        raise exceptions.PermissionDenied("Only an administrator who may see identities can export everything.")
+    if Export.objects.filter(created_by=by.user, status__in=UNFINISHED).count() >= MOST_UNFINISHED:
+        raise exceptions.Throttled(10, f"You have {MOST_UNFINISHED} exports under way.")
+    if (Export.objects.aggregate(size=Sum("size"))["size"] or 0) > MOST_STORED:
+        raise Conflict("The organisation's exports take over 20 GB. Delete some, or wait until they expire.")
+    patients = sorted({str(patient) for patient in cohort})
+    export = Export.objects.create(kind=kind, cohort=patients, created_by=by.user, sealed=new_key(), **options)
+    _audit(by, "export.requested", export)
+    return export
+
+
+def download(*, by: Caller, export: Export) -> Iterator[bytes]:
+    if not may_have(by, export):
+        raise exceptions.PermissionDenied("It holds data that you may no longer see.")
+    if export.status != ExportStatus.READY:
+        raise Conflict(export.error or "The export is not ready yet.")
+    _audit(by, "export.downloaded", export)
+    return contents(export)
+
+
+@transaction.atomic
+def delete_export(*, by: Caller, export: Export) -> None:
+    _audit(by, "export.deleted", export)
+    discard([export.pk])
+
+
+@transaction.atomic
+def discard(ids: Sequence[UUID]) -> None:
+    # The lock keeps a worker from adding a chunk between the two deletions.
+    list(Export.objects.filter(pk__in=ids).select_for_update().values_list("pk"))
+    Export.objects.filter(pk__in=ids).delete()
+
+
+def discard_exports_of(patient_id: UUID) -> None:
+    """Cohorts included."""
+    discard([export.pk for export in Export.objects.all() if str(patient_id) in export.patient_ids])
+
+
+def _audit(by: Caller, action: str, export: Export) -> None:
+    detail = {"kind": export.kind, "start": iso_or_none(export.start), "end": iso_or_none(export.end)}
+    cohort = {"patients": export.cohort} if export.cohort else {}
+    audit.record(by, action, patient_id=export.patient_id, subject=export.pk, **detail, **cohort)

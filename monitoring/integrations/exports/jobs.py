@@ -1,0 +1,93 @@
+"""Makes the exports that wait. The row is the truth: a job whose worker died is begun again."""
+
+import logging
+import time
+from contextlib import suppress
+from datetime import timedelta
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from accounts.access import Caller
+from accounts.tenancy import across_organisations, scoped
+from monitoring.integrations.exports.actions import may_have
+from monitoring.integrations.exports.storage import Abandoned, Impossible, Sink, still_ours
+from monitoring.integrations.models import Export, ExportStatus
+from monitoring.integrations.webhooks.outbox import enqueue
+
+KEPT = timedelta(days=3)
+LOST_AFTER = timedelta(minutes=3)
+MOST_ATTEMPTS = 3
+REPORT_EVERY_S = 1
+logger = logging.getLogger(__name__)
+
+
+def waiting() -> QuerySet[Export]:
+    lost = Q(status=ExportStatus.RUNNING, alive_at__lt=timezone.now() - LOST_AFTER)
+    return Export.objects.filter(Q(status=ExportStatus.QUEUED) | lost)
+
+
+def make_next() -> bool:
+    export = _claim()
+    if export:
+        with scoped(export.organisation_id), suppress(Abandoned):
+            _attempt(export)
+    return export is not None
+
+
+@across_organisations("exports share the workers")
+def _claim() -> Export | None:
+    for export in waiting().order_by("created_at")[:10]:
+        export.attempt += 1
+        taken = {"status": ExportStatus.RUNNING, "alive_at": timezone.now(), "attempt": export.attempt, "progress": 0}
+        if waiting().filter(pk=export.pk, attempt=export.attempt - 1).update(**taken):
+            return export
+    return None
+
+
+def _attempt(export: Export) -> None:
+    try:
+        sink = _write(export)
+    except Impossible as error:
+        _finish(export, ExportStatus.FAILED, error=str(error), size=0)
+    except (Abandoned, OperationalError, InterfaceError):
+        raise
+    except Exception:
+        logger.exception("Export %s failed", export.pk)
+        _finish(export, ExportStatus.FAILED, error="The server failed. Its log says why.", size=0)
+    else:
+        _finish(export, ExportStatus.READY, size=sink.size, sha256=sink.digest.hexdigest())
+
+
+def _write(export: Export) -> Sink:
+    # Only a worker that makes an export needs the file libraries.
+    from monitoring.integrations.exports.kinds import WRITERS
+
+    caller, reported = Caller(export.created_by), time.monotonic()
+    if export.attempt > MOST_ATTEMPTS:
+        raise Impossible("It was interrupted three times. Ask for it again.")
+    if not caller.user.is_active or not may_have(caller, export):
+        raise Impossible("It would hold data that you may no longer see.")
+
+    def report(share: float) -> None:
+        nonlocal reported
+        if time.monotonic() >= reported + REPORT_EVERY_S:
+            reported = time.monotonic()
+            if not still_ours(export).update(progress=round(min(share, 0.99), 3), alive_at=timezone.now()):
+                raise Abandoned
+
+    export.chunks.all().delete()
+    sink = Sink(export)
+    WRITERS[export.kind](export, sink, report)
+    sink.finish()
+    return sink
+
+
+@transaction.atomic
+def _finish(export: Export, status: str, **outcome: object) -> None:
+    if not still_ours(export).update(status=status, progress=1, expires_at=timezone.now() + KEPT, **outcome):
+        return
+    if status == ExportStatus.FAILED:
+        export.chunks.all().delete()
+    enqueue(export.organisation_id, "export.finished", {"id": str(export.pk), "kind": export.kind, "status": status})

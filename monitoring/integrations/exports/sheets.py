@@ -1,0 +1,65 @@
+"""Measurements and episodes as CSV."""
+
+from collections.abc import Iterator, Sequence
+from typing import IO
+
+from django.db.models import Max, Min
+
+from accounts.times import moment
+from analytics.episodes import episodes_in
+from analytics.models import Latest, Measurement, Stream
+from analytics.values import Value, all_values, best_values
+from devices.models import Variable
+from monitoring.integrations.exports.extract import Extract, csv_lines
+
+COLUMNS = ("patient", "variable", "time", "span_s", "value", "unit", "reliable", "quality", "reason", "origin")
+SOURCE_COLUMNS = ("device", "sensor", "received_at")
+EPISODE_COLUMNS = ("patient", "kind", "start", "end", "open", "min_rate", "mean_rate", "max_rate")
+AT_ONCE_S = 4 * 3600
+
+
+def write_measurements(out: IO[bytes], extract: Extract, only: Sequence[str] = (), all_sources: bool = False) -> None:
+    """One variable after another, each oldest first."""
+    units = dict(Variable.objects.values_list("name", "unit"))
+    names = Latest.objects.filter(patient_id=extract.patient_id).order_by("variable").values_list("variable", flat=True)
+    # A variable that the hospital has not configured was named by a device.
+    wanted = [name for name in names if name in (only or [name]) and (name in units or not extract.anonymous)]
+    streams = Stream.objects.filter(patient_id=extract.patient_id).values_list("pk", "device_id", "sensor")
+    sources = {pk: (device, sensor) for pk, device, sensor in streams}
+
+    def row(v: Value) -> tuple:
+        measured = (v.variable, extract.stamp(v.t), v.span, v.value, units.get(v.variable), v.reliable, v.quality)
+        source = (
+            () if extract.anonymous else (*sources.get(v.stream, ("", "")), extract.stamp(v.received_at.timestamp()))
+        )
+        return extract.label, *measured, v.reason, v.origin, *source
+
+    out.write(csv_lines([COLUMNS if extract.anonymous else COLUMNS + SOURCE_COLUMNS]))
+    read = all_values if all_sources else best_values
+    for index, name in enumerate(wanted):
+        for start, end in _stretches(extract.share(index / len(wanted), (index + 1) / len(wanted)), name):
+            out.write(csv_lines(map(row, read(extract.patient_id, name, start, end))))
+
+
+def _stretches(extract: Extract, variable: str) -> Iterator[tuple[float, float]]:
+    """Periods that are short enough to hold in memory, leaving out those with no values."""
+    rows = Measurement.objects.filter(
+        patient_id=extract.patient_id, variable=variable, time__gte=moment(extract.start), time__lt=moment(extract.end)
+    )
+    limits = rows.aggregate(first=Min("time"), last=Max("time"))
+    time = limits["first"]
+    while time:
+        extract.report(
+            (time - limits["first"]).total_seconds() / ((limits["last"] - limits["first"]).total_seconds() + 1)
+        )
+        end = min(round(time.timestamp() + AT_ONCE_S), extract.end)
+        yield time.timestamp(), end
+        time = rows.filter(time__gte=moment(end)).order_by("time").values_list("time", flat=True).first()
+
+
+def write_episodes(out: IO[bytes], extract: Extract) -> None:
+    out.write(csv_lines([EPISODE_COLUMNS]))
+    found = episodes_in(extract.patient_id, extract.start, extract.end).values_list(*EPISODE_COLUMNS[1:])
+    for kind, start, end, *rest in found:
+        times = extract.stamp(start.timestamp()), extract.stamp(end.timestamp())
+        out.write(csv_lines([(extract.label, kind, *times, *rest)]))

@@ -1,0 +1,41 @@
+"""A patient's signals as a folder of records, with a list of them and the rhythm episodes."""
+
+import shutil
+from collections.abc import Callable
+from contextlib import closing
+
+from monitoring.integrations.exports.extract import Archive, Extract, csv_lines
+from monitoring.integrations.exports.records import Record, records_of
+from monitoring.integrations.exports.sheets import write_episodes
+
+Format = Callable[[Archive, str, Record], list[str]]
+
+
+def write_signals(archive: Archive, folder: str, extract: Extract, write: Format) -> int:
+    """Says how many files of signal there are."""
+    listed: list[tuple] = []
+    with closing(records_of(extract)) as records:
+        for number, record in enumerate(records, 1):
+            path = f"{folder}{extract.clock(record.start):%Y%m%d_%H%M%S}_{number}"
+            source = () if extract.anonymous else (record.device, record.sensor)
+            for name in write(archive, path, record) + _write_irregular(archive, path, record):
+                times = extract.stamp(record.start), extract.stamp(record.end)
+                listed.append((name.removeprefix(folder), *times, *source))
+    columns = ("file", "start", "end", *(() if extract.anonymous else ("device", "sensor")))
+    archive.add(f"{folder}records.csv", csv_lines([columns, *listed]))
+    return len(listed)
+
+
+def add_episodes(archive: Archive, folder: str, extract: Extract) -> None:
+    with archive.file(f"{folder}episodes.csv") as file:
+        write_episodes(file, extract)
+
+
+def _write_irregular(archive: Archive, path: str, record: Record) -> list[str]:
+    if not record.irregular.tell():
+        return []
+    record.irregular.seek(0)
+    with archive.file(f"{path}.csv") as file:
+        file.write(csv_lines([("channel", "time", "value", "unit")]))
+        shutil.copyfileobj(record.irregular, file)
+    return [f"{path}.csv"]

@@ -1,0 +1,77 @@
+"""Every row that is about a patient. The tables are found from the models, so a new one is included by itself."""
+
+import base64
+from collections.abc import Iterator
+from typing import Any
+from uuid import UUID
+
+import orjson
+from django.apps import apps
+from django.db import models
+
+from accounts.crypto import unseal
+from accounts.patients.models import Patient
+from accounts.tenancy import TenantModel
+from monitoring.integrations.exports.extract import Archive, Extract
+
+LEFT_OUT = {
+    "patients.IdentifierHash": "hashes of what is in the identity",
+    "analytics.Measurement": "in measurements.csv",
+    "imports.ImportChunk": "an upload that is still being read",
+    "integrations.Change": "positions in the feed",
+    "integrations.ExportChunk": "other exports",
+}
+COLUMNS_LEFT_OUT = {"recordings.Batch.block", "analytics.Stream.state", "integrations.Export.sealed"}
+"""The signals are in their own files; the others are working state and a key."""
+BYTES_AT_ONCE, MOST_ROWS_AT_ONCE = 2**20, 2000
+
+
+def patient_tables() -> dict[type[TenantModel], str]:
+    """Each model with the lookup that leads to its patient: its own column, or that of a row that it is part of."""
+    tenants = [model for model in apps.get_models() if issubclass(model, TenantModel) and not model._meta.proxy]
+    paths: dict[Any, str] = {Patient: "pk"}
+    paths |= {model: "patient_id" for model in tenants if "patient_id" in _columns(model)}
+    for _ in range(3):
+        for model in tenants:
+            for field in model._meta.concrete_fields:
+                if field.related_model in paths and model not in paths:
+                    paths[model] = f"{field.name}__{paths[field.related_model]}"
+    return {model: path for model, path in paths.items() if model._meta.label not in LEFT_OUT}
+
+
+def write_tables(archive: Archive, extract: Extract) -> None:
+    """One file of JSON lines for each table that has any."""
+    tables = patient_tables()
+    for index, (model, path) in enumerate(tables.items()):
+        if model.objects.filter(**{path: extract.patient_id}).exists():
+            with archive.file(f"tables/{model._meta.label_lower}.jsonl") as file:
+                for lines in _pages(model, path, extract.patient_id):
+                    extract.report(index / len(tables))
+                    file.write(lines)
+
+
+def _columns(model: type[models.Model]) -> list[str]:
+    fields = model._meta.concrete_fields
+    return [field.attname for field in fields if f"{model._meta.label}.{field.name}" not in COLUMNS_LEFT_OUT]
+
+
+def _pages(model: type[TenantModel], path: str, patient_id: UUID) -> Iterator[bytes]:
+    columns = [name for name in _columns(model) if name != "organisation_id" and not name.endswith("_hash")]
+    rows = rest = model.objects.filter(**{path: patient_id}).order_by("pk").values_list("pk", *columns)
+    size = 4
+    while page := list(rest[:size]):
+        lines = b"".join(_line(dict(zip(columns, row[1:], strict=True))) for row in page)
+        yield lines
+        rest = rows.filter(pk__gt=page[-1][0])
+        size = min(max(BYTES_AT_ONCE * len(page) // len(lines), 1), 4 * size, MOST_ROWS_AT_ONCE)
+
+
+def _line(row: dict[str, Any]) -> bytes:
+    for name in [name for name in row if name.startswith("sealed")]:
+        sealed = row.pop(name)
+        row[name.replace("sealed", "content")] = unseal(sealed) if sealed else None
+    return orjson.dumps(row, _as_text, orjson.OPT_APPEND_NEWLINE | orjson.OPT_UTC_Z)
+
+
+def _as_text(value: Any) -> str:
+    return base64.b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)

@@ -1,0 +1,30 @@
+"""Notes what changed, in the transaction that changes it.
+
+Writers give no position, because transactions do not commit in the order in which they start: a reader would pass a
+number whose row was not yet visible. Rows get their positions after they are committed; see `reading`.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+from uuid import UUID
+
+from accounts import bulk
+from monitoring.integrations.models import Change
+
+COLUMNS = ("patient_id", "kind", "subject", "slot", "position")
+_WAS_READ = f"{Change._meta.db_table}.position IS NOT NULL"
+
+
+class Entry(NamedTuple):
+    organisation_id: UUID
+    patient_id: UUID | None
+    kind: str
+    subject: UUID
+    slot: int = 0
+    position: int | None = None
+
+
+def note(entries: Iterable[Entry]) -> None:
+    """One statement. A row that still waits for a position is not rewritten, only locked until the commit."""
+    rows = {(entry.subject, entry.kind, entry.slot): entry for entry in entries}
+    bulk.insert(Change, COLUMNS, [rows[key] for key in sorted(rows)], replace=True, where=_WAS_READ)

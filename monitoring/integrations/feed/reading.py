@@ -1,0 +1,81 @@
+"""Gives positions to committed changes, and reads them in that order."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from django.apps import apps
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q
+
+from accounts import bulk
+from accounts.access import Caller
+from accounts.patients.access import visible_patients
+from accounts.patients.models import Patient
+from accounts.times import iso
+from analytics.announcing import SLOT_S
+from analytics.models import Episode
+from monitoring.integrations.feed.journal import COLUMNS, Entry
+from monitoring.integrations.models import Change, Changed, FeedHead
+
+NUMBERED_AT_ONCE = 1000
+MODELS = {Changed.ASSIGNMENT: "devices.Assignment", Changed.ALARM: "alarms.Alarm", Changed.REPORT: "reports.Report"}
+
+
+class Page(NamedTuple):
+    changes: list[dict[str, Any]]
+    cursor: int
+    more: bool
+
+
+def changes_since(caller: Caller, cursor: int, limit: int, **only: Any) -> Page:
+    head, unnumbered = _number_some()
+    if cursor > head:
+        raise ValidationError({"since": "The feed has not come this far. After a restore from backup, start again."})
+    erased = Q(kind=Changed.PATIENT, patient__in=Patient.objects.exclude(erased_at=None))
+    rows = Change.objects.filter(Q(patient=None) | Q(patient__in=visible_patients(caller)) | erased, **only)
+    found = list(rows.filter(position__gt=cursor, position__lte=head).order_by("position")[: limit + 1])
+    if len(found) > limit:
+        return Page(_described(found[:limit]), found[limit - 1].position or 0, True)
+    return Page(_described(found), head, unnumbered)
+
+
+def _number_some() -> tuple[int, bool]:
+    """The last position, and whether more changes may wait for one."""
+    waiting = Change.objects.filter(position=None)
+    if not waiting.exists():
+        return FeedHead.objects.values_list("position", flat=True).first() or 0, False
+    with transaction.atomic():
+        head, _ = FeedHead.objects.select_for_update().get_or_create()
+        # A locked row is being changed again. It keeps waiting, so nobody reads it before that change is visible.
+        free = waiting.select_for_update(skip_locked=True).values_list("organisation_id", *COLUMNS)
+        entries = sorted(
+            map(Entry._make, free[:NUMBERED_AT_ONCE]), key=lambda e: (Changed.values.index(e.kind), e.slot)
+        )
+        numbered = [entry._replace(position=n) for n, entry in enumerate(entries, head.position + 1)]
+        bulk.insert(Change, COLUMNS, numbered, replace=True)
+        head.position += len(entries)
+        head.save()
+    return head.position, len(entries) == NUMBERED_AT_ONCE
+
+
+def _described(rows: Sequence[Change]) -> list[dict[str, Any]]:
+    ids = {kind: [row.subject for row in rows if row.kind == kind] for kind in Changed}
+    episodes = Episode.objects.filter(pk__in=ids[Changed.EPISODE]).values_list("pk", "start", "end")
+    periods = {pk: (iso(start), iso(end)) for pk, start, end in episodes}
+    present: set[UUID] = set(periods)
+    present.update(Patient.objects.filter(pk__in=ids[Changed.PATIENT], erased_at=None).values_list("pk", flat=True))
+    for kind, label in MODELS.items():
+        if ids[kind]:
+            present.update(apps.get_model(label).objects.filter(pk__in=ids[kind]).values_list("pk", flat=True))
+    described = []
+    for row in rows:
+        results = row.kind == Changed.RESULTS
+        slot = iso(row.slot * SLOT_S), iso((row.slot + 1) * SLOT_S)
+        start, end = slot if results else periods.get(row.subject, (None, None))
+        described.append(
+            {"type": row.kind, "id": None if results else row.subject, "patient": row.patient_id}
+            | {"deleted": not results and row.subject not in present, "start": start, "end": end}
+        )
+    return described

@@ -1,0 +1,53 @@
+"""Carries changes made elsewhere into the feed and the webhooks' outbox, inside their transactions."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models.signals import post_delete, post_save
+from django.dispatch import receiver
+
+from accounts.patients.models import Patient
+from accounts.patients.signals import patient_changed
+from analytics.announcing import Slot, results_changed
+from analytics.models import Episode
+from devices.models import Assignment
+from monitoring.alarms.log import alarm_event, step_recorded
+from monitoring.alarms.models import Alarm, Step
+from monitoring.integrations.feed.journal import Entry, note
+from monitoring.integrations.models import Changed
+from monitoring.integrations.webhooks.outbox import enqueue
+
+
+@receiver(results_changed)
+def _results(slots: Iterable[Slot], episodes: Iterable[Episode], **_: Any) -> None:
+    entries = [Entry(owner, patient, Changed.RESULTS.value, patient, slot) for owner, patient, slot in slots]
+    note(entries + [_entry(Changed.EPISODE, episode) for episode in episodes])
+
+
+@receiver(step_recorded)
+def _alarm(alarm: Alarm, step: Step, **_: Any) -> None:
+    note([_entry(Changed.ALARM, alarm)])
+    data = {name: value for name, value in alarm_event(alarm).body.items() if name not in ("type", "step")}
+    enqueue(alarm.organisation_id, f"alarm.{step.value}", data, alarm.patient_id)
+
+
+@receiver(patient_changed)
+def _patient(patient: Patient, **_: Any) -> None:
+    """With their assignments, which a discharge ends in bulk."""
+    worn = [_entry(Changed.ASSIGNMENT, row) for row in Assignment.objects.filter(patient=patient)]
+    note([Entry(patient.organisation_id, patient.pk, Changed.PATIENT.value, patient.pk), *worn])
+
+
+@receiver(post_save, sender=Patient)
+def _saved_patient(instance: Patient, created: bool, **_: Any) -> None:
+    if not created:
+        _patient(instance)
+
+
+@receiver([post_save, post_delete], sender=Assignment)
+def _assignment(instance: Assignment, **_: Any) -> None:
+    note([_entry(Changed.ASSIGNMENT, instance)])
+
+
+def _entry(kind: Changed, row: Any) -> Entry:
+    return Entry(row.organisation_id, row.patient_id, kind.value, row.pk)

@@ -1,0 +1,141 @@
+from uuid import uuid4
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts.patients.models import Patient
+from accounts.tenancy import BulkTenantModel, TenantModel, plain_reference
+
+
+class Changed(models.TextChoices):
+    PATIENT = "patient"
+    ASSIGNMENT = "assignment"
+    RESULTS = "results"
+    EPISODE = "episode"
+    ALARM = "alarm"
+    REPORT = "report"
+
+
+class Change(BulkTenantModel):
+    """One row for each thing that has ever changed. A change empties `position`; a reader of the feed fills it.
+
+    `subject` is the thing's id. For results it is the patient's, and `slot` counts five minutes from 1970.
+    """
+
+    pk = models.CompositePrimaryKey("subject", "kind", "slot")
+    subject = models.UUIDField()
+    patient = plain_reference("patients.Patient", null=True)
+    position = models.BigIntegerField(null=True)
+    slot = models.IntegerField()
+    kind = models.CharField(max_length=10, choices=Changed)
+
+    class Meta:
+        indexes = [models.Index(fields=["organisation", "position"])]
+
+
+class FeedHead(TenantModel):
+    """The last position given out. Its lock makes positions appear in order."""
+
+    position = models.BigIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_feed_head", fields=["organisation"])]
+
+
+class Webhook(TenantModel):
+    """An address that is told of events. `sealed` holds its signing secrets."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    url = models.CharField(max_length=2000)
+    description = models.CharField(max_length=200, blank=True)
+    events = models.JSONField(default=list, blank=True, help_text=_("The types of event to send; empty for all."))
+    enabled = models.BooleanField(default=True)
+    sealed = models.TextField(editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    def __str__(self) -> str:
+        return self.description or self.url
+
+
+class DeliveryState(models.TextChoices):
+    PENDING = "pending", _("Pending")
+    DELIVERED = "delivered", _("Delivered")
+    FAILED = "failed", _("Failed")
+
+
+class WebhookDelivery(TenantModel):
+    """A row of the outbox, and afterwards of the log. Its id is the `webhook-id` of every attempt."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    webhook = models.ForeignKey(Webhook, models.CASCADE, related_name="deliveries")
+    patient = models.ForeignKey(Patient, models.CASCADE, null=True, related_name="+")
+    type = models.CharField(max_length=32)
+    payload = models.JSONField()
+    state = models.CharField(max_length=9, choices=DeliveryState, default=DeliveryState.PENDING)
+    failures = models.PositiveIntegerField(default=0, help_text="Since it was made or replayed.")
+    attempts = models.JSONField(default=list)
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
+    due_at = models.DateTimeField(null=True, default=timezone.now, help_text="When the next attempt is made.")
+
+    class Meta:
+        verbose_name_plural = "webhook deliveries"
+        indexes = [models.Index(name="webhooks_due", fields=["due_at"], condition=Q(due_at__isnull=False))]
+
+
+class ExportKind(models.TextChoices):
+    CSV = "csv", _("Measurements as CSV")
+    EDF = "edf", _("Signals as EDF+")
+    WFDB = "wfdb", _("Signals as WFDB")
+    RESEARCH = "research", _("A cohort for research")
+    EVERYTHING = "everything", _("Everything about a patient")
+
+
+class ExportStatus(models.TextChoices):
+    QUEUED = "queued", _("Waiting")
+    RUNNING = "running", _("Being made")
+    READY = "ready", _("Ready")
+    FAILED = "failed", _("Failed")
+
+
+class Export(TenantModel):
+    """A file that a member of staff asked for. `sealed` holds the key of its chunks."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    kind = models.CharField(max_length=10, choices=ExportKind)
+    patient = models.ForeignKey(Patient, models.CASCADE, null=True, related_name="+")
+    cohort = models.JSONField(default=list)
+    start = models.DateTimeField(null=True)
+    end = models.DateTimeField(null=True)
+    variables = models.JSONField(default=list)
+    all_sources = models.BooleanField(default=False)
+    signals = models.BooleanField(default=False)
+    status = models.CharField(max_length=7, choices=ExportStatus, default=ExportStatus.QUEUED)
+    progress = models.FloatField(default=0, help_text="From 0 to 1.")
+    error = models.CharField(max_length=200, blank=True)
+    size = models.BigIntegerField(default=0, help_text="In bytes.")
+    sha256 = models.CharField(max_length=64, blank=True)
+    sealed = models.TextField()
+    attempt = models.SmallIntegerField(default=0)
+    created_by = models.ForeignKey("accounts.User", models.CASCADE, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    alive_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField(null=True, help_text="When it is deleted.")
+
+    @property
+    def patient_ids(self) -> list[str]:
+        return [str(self.patient_id)] if self.patient_id else self.cohort
+
+    @property
+    def filename(self) -> str:
+        return f"wardless-{self.kind}-{self.pk.hex[:8]}.{'csv' if self.kind == ExportKind.CSV else 'zip'}"
+
+
+class ExportChunk(TenantModel):
+    export = models.ForeignKey(Export, models.CASCADE, related_name="chunks", db_index=False)
+    number = models.IntegerField()
+    encrypted = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_chunk_for_a_number", fields=["export", "number"])]

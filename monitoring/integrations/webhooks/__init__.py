@@ -1,0 +1,1 @@
+"""Signed calls to other systems, by the Standard Webhooks specification."""

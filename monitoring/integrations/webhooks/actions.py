@@ -1,0 +1,78 @@
+"""What an administrator does to a webhook."""
+
+import base64
+import secrets
+import time
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from accounts import audit
+from accounts.access import Caller
+from accounts.crypto import seal, unseal
+from monitoring.integrations.models import DeliveryState, Webhook, WebhookDelivery
+from monitoring.integrations.webhooks.addresses import Refused, target_of
+from monitoring.integrations.webhooks.outbox import enqueue_for
+
+MOST_WEBHOOKS = 20
+OLD_SECRET_SIGNS_S = 86400
+
+
+def validate_url(url: str) -> None:
+    try:
+        target_of(url)
+    except Refused as error:
+        raise ValidationError(str(error), "refused") from None
+
+
+def signing_secrets(webhook: Webhook) -> list[str]:
+    kept = unseal(webhook.sealed)
+    return [kept["secret"], *([kept["old"]] if kept.get("old_until", 0) > time.time() else [])]
+
+
+@transaction.atomic
+def create_webhook(*, by: Caller, **fields: Any) -> tuple[Webhook, str]:
+    """Gives the secret, which is not shown again."""
+    if Webhook.objects.count() >= MOST_WEBHOOKS:
+        raise ValidationError(f"An organisation may have {MOST_WEBHOOKS} webhooks.", "too_many")
+    secret = _new_secret()
+    webhook = Webhook.objects.create(sealed=seal({"secret": secret}), **fields)
+    audit.record(by, "webhook.created", subject=webhook.pk, host=target_of(webhook.url).host)
+    return webhook, secret
+
+
+@transaction.atomic
+def rotate_secret(*, by: Caller, webhook: Webhook) -> str:
+    secret, old = _new_secret(), signing_secrets(webhook)[0]
+    webhook.sealed = seal({"secret": secret, "old": old, "old_until": time.time() + OLD_SECRET_SIGNS_S})
+    webhook.save(update_fields=["sealed"])
+    audit.record(by, "webhook.rotated", subject=webhook.pk)
+    return secret
+
+
+@transaction.atomic
+def send_test(*, by: Caller, webhook: Webhook) -> WebhookDelivery:
+    _require_enabled(webhook)
+    audit.record(by, "webhook.tested", subject=webhook.pk)
+    return enqueue_for(webhook, "webhook.test", {"webhook": str(webhook.pk)})
+
+
+@transaction.atomic
+def replay(*, by: Caller, webhook: Webhook, deliveries: QuerySet[WebhookDelivery]) -> int:
+    """Sends them again with the same ids and bodies."""
+    _require_enabled(webhook)
+    count = deliveries.filter(webhook=webhook).update(state=DeliveryState.PENDING, failures=0, due_at=timezone.now())
+    audit.record(by, "webhook.replayed", subject=webhook.pk, deliveries=count)
+    return count
+
+
+def _require_enabled(webhook: Webhook) -> None:
+    if not webhook.enabled:
+        raise ValidationError("The webhook is switched off.", "disabled")
+
+
+def _new_secret() -> str:
+    return "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()

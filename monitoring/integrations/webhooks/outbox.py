@@ -1,0 +1,31 @@
+"""Writes deliveries in the transaction of the change that they tell of."""
+
+from typing import Any
+from uuid import UUID
+
+from django.utils import timezone
+
+from accounts.times import iso
+from monitoring.alarms.models import Step
+from monitoring.integrations.models import Webhook, WebhookDelivery
+
+EVENT_TYPES = [*(f"alarm.{step}" for step in Step.values), "report.signed", "export.finished"]
+
+
+def enqueue(organisation_id: UUID, event_type: str, data: dict[str, Any], patient_id: UUID | None = None) -> None:
+    """`data` must hold no identity."""
+    for webhook in Webhook.objects.filter(organisation_id=organisation_id, enabled=True):
+        if not webhook.events or event_type in webhook.events:
+            enqueue_for(webhook, event_type, data, patient_id)
+
+
+def enqueue_for(
+    webhook: Webhook, event_type: str, data: dict[str, Any], patient_id: UUID | None = None
+) -> WebhookDelivery:
+    return WebhookDelivery.objects.create(
+        organisation_id=webhook.organisation_id,
+        webhook=webhook,
+        patient_id=patient_id,
+        type=event_type,
+        payload={"type": event_type, "timestamp": iso(timezone.now()), "data": data},
+    )
