@@ -8,6 +8,7 @@ from django.dispatch import receiver
 
 from accounts.patients.models import Patient
 from accounts.patients.signals import patient_changed
+from accounts.times import iso
 from analytics.announcing import Slot, results_changed
 from analytics.models import Episode
 from devices.models import Assignment
@@ -16,6 +17,8 @@ from monitoring.alarms.models import Alarm, Step
 from monitoring.integrations.feed.journal import Entry, note
 from monitoring.integrations.models import Changed
 from monitoring.integrations.webhooks.outbox import enqueue
+from monitoring.reports.models import Report
+from monitoring.reports.signals import report_signed
 
 
 @receiver(results_changed)
@@ -47,6 +50,13 @@ def _saved_patient(instance: Patient, created: bool, **_: Any) -> None:
 @receiver([post_save, post_delete], sender=Assignment)
 def _assignment(instance: Assignment, **_: Any) -> None:
     note([_entry(Changed.ASSIGNMENT, instance)])
+
+
+@receiver(report_signed)
+def _report(report: Report, **_: Any) -> None:
+    note([_entry(Changed.REPORT, report)])
+    data = {"id": str(report.pk), "patient": str(report.patient_id), "start": iso(report.start), "end": iso(report.end)}
+    enqueue(report.organisation_id, "report.signed", data, report.patient_id)
 
 
 def _entry(kind: Changed, row: Any) -> Entry:

@@ -111,6 +111,7 @@ class Export(TenantModel):
     variables = models.JSONField(default=list)
     all_sources = models.BooleanField(default=False)
     signals = models.BooleanField(default=False)
+    with_identity = models.BooleanField(default=False, help_text="The caller who asked could see identities.")
     status = models.CharField(max_length=7, choices=ExportStatus, default=ExportStatus.QUEUED)
     progress = models.FloatField(default=0, help_text="From 0 to 1.")
     error = models.CharField(max_length=200, blank=True)

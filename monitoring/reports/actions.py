@@ -21,6 +21,7 @@ from accounts.patients.identity import read_identities
 from accounts.patients.models import Patient
 from monitoring.reports.basis import check_outdated
 from monitoring.reports.models import Content, Report, ReportState
+from monitoring.reports.signals import report_signed
 
 MOST_WAITING = 50
 UNSIGNED = [state for state in ReportState if state != ReportState.SIGNED]
@@ -80,6 +81,7 @@ def sign_report(*, by: Caller, report: Report, conclusion: str, made_at: datetim
         _change(report, [ReportState.DRAFT], sha256=sha256(named).hexdigest(), **signature)
         Content.objects.filter(report=report).update(**sealed)
         _record(by, report, "signed", sha256=report.sha256)
+        report_signed.send(Report, report=report)
 
 
 def pdf_of(*, by: Caller, report: Report) -> bytes:

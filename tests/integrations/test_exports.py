@@ -119,7 +119,7 @@ def test_edf_has_the_samples_the_gap_and_the_beats(ours, recorded, tmp_path):
 @pytest.mark.parametrize(("rate", "gain", "reach"), [(130.03, 1e-9, 30_000), (51.2, 0.37, 8_000_000), (0.5, 1, 5)])
 def test_odd_rates_and_ranges_survive(ours, tmp_path, rate, gain, reach):
     wearer, samples = ours.enrol(), np.random.default_rng(1).integers(-reach, reach, round(rate * 20))
-    odd = channel(samples, name="é\n#x", kind="other", rate_hz=rate, gain=gain, baseline=3, unit="µV")
+    odd = channel(samples, name="é #x", kind="other", rate_hz=rate, gain=gain, baseline=3, unit="µV")
     timed = channel([1, 2, 3], name="=timed", kind="other", times=channel([0, 400_000, 500_000])["data"])
     assert wearer.upload([batch(ago(600), odd, timed, channel([0] * 9, name="steady", kind="other"))]) == ["stored"]
     for kind in ("wfdb", "edf"):

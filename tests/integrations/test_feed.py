@@ -85,8 +85,8 @@ def test_a_mirror_follows_late_data_corrections_and_discharge(ours):
     ours.wear(wearer.id, "watch")
     ours.patch(f"patients/{wearer.id}/", name="Test Renamed")
     mirror.assert_true(wearer.id, start)
-    for step in ("discharge", "resume"):
-        ours.post(f"patients/{wearer.id}/{step}/")
+    for method in ("POST", "DELETE"):
+        ours.need(method, f"patients/{wearer.id}/discharge/", {})
         mirror.assert_true(wearer.id, start)
     assert mirror.follow() == []
 

@@ -22,25 +22,33 @@ UNFINISHED = (ExportStatus.QUEUED, ExportStatus.RUNNING)
 
 
 def may_export(caller: Caller, kind: str) -> bool:
+    if caller.user.on_wall:
+        return False
     return kind != ExportKind.EVERYTHING or (caller.sees_identity and caller.may(Right.ADMINISTER))
 
 
 def may_have(caller: Caller, export: Export) -> bool:
     """Asked again when it is made and when it is fetched: rights and care teams change."""
     seen = visible_patients(caller).filter(pk__in=export.patient_ids).count()
-    return may_export(caller, export.kind) and seen == len(export.patient_ids)
+    described = export.kind == ExportKind.RESEARCH and export.with_identity
+    allowed = may_export(caller, export.kind) and (caller.sees_identity or not described)
+    return allowed and seen == len(export.patient_ids)
 
 
 @transaction.atomic
 def request_export(*, by: Caller, kind: str, cohort: Sequence[UUID] = (), **options: Any) -> Export:
     if not may_export(by, kind):
-        raise exceptions.PermissionDenied("Only an administrator who may see identities can export everything.")
+        raise exceptions.PermissionDenied(
+            "You may not make this export. `everything` needs an administrator who may see identities."
+        )
     if Export.objects.filter(created_by=by.user, status__in=UNFINISHED).count() >= MOST_UNFINISHED:
         raise exceptions.Throttled(10, f"You have {MOST_UNFINISHED} exports under way.")
     if (Export.objects.aggregate(size=Sum("size"))["size"] or 0) > MOST_STORED:
         raise Conflict("The organisation's exports take over 20 GB. Delete some, or wait until they expire.")
     patients = sorted({str(patient) for patient in cohort})
-    export = Export.objects.create(kind=kind, cohort=patients, created_by=by.user, sealed=new_key(), **options)
+    export = Export.objects.create(
+        kind=kind, cohort=patients, created_by=by.user, with_identity=by.sees_identity, sealed=new_key(), **options
+    )
     _audit(by, "export.requested", export)
     return export
 

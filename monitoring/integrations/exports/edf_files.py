@@ -116,7 +116,7 @@ def _joined(gaps: Sequence[tuple[int, int]], rate: float) -> list[tuple[int, int
 def _header(
     label: str, start: datetime, count: int, duration: float, signals: Sequence[tuple[Scale, int]], room: int
 ) -> bytes:
-    rows = [
+    rows: list[tuple] = [
         (plain(s.channel.name), "", plain(s.channel.unit), *s.limits, LOWEST, HIGHEST, "", width, "")
         for s, width in signals
     ]

@@ -11,7 +11,7 @@ from datetime import datetime, tzinfo
 from typing import IO, Any, Self
 from uuid import UUID
 
-Report = Callable[[float], None]
+Progress = Callable[[float], None]
 _FORMULA = re.compile(r"(^|[;,\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 
 
@@ -24,7 +24,7 @@ class Extract:
     start: float
     end: float
     zone: tzinfo
-    report: Report
+    report: Progress
     shift_s: float = 0
     anonymous: bool = False
 

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from accounts.access import Caller
 from accounts.patients.identity import read_identities
 from accounts.patients.models import Patient
-from monitoring.integrations.exports.extract import Archive, Extract, Report, csv_lines
+from monitoring.integrations.exports.extract import Archive, Extract, Progress, csv_lines
 from monitoring.integrations.exports.sheets import write_measurements
 from monitoring.integrations.exports.signals import add_episodes, write_signals
 from monitoring.integrations.exports.wfdb_files import write_wfdb
@@ -20,7 +20,7 @@ OLDEST_BAND = 90
 ABOUT = b"""A research export from Wardless.
 
 Each patient has a pseudonym made for this export alone, and a folder under it.
-Each patient's dates are moved back by their own secret number of whole weeks. Times are on the patient's clock as it
+Each patient's dates are moved back by their own random number of whole weeks. Times are on the patient's clock as it
 stood when the period began, so weekdays, times of day and intervals are kept.
 Use only the values whose `reliable` is true. Beats and episodes were found by software and not checked by a person.
 
@@ -28,10 +28,10 @@ Heart signals can identify a person to someone who holds another recording of th
 """
 
 
-def write_cohort(export: Export, out: Any, report: Report) -> None:
+def write_cohort(export: Export, out: Any, report: Progress) -> None:
     assert export.start and export.end
     patients = {f"R{secrets.token_hex(6)}": patient for patient in Patient.objects.filter(pk__in=export.cohort)}
-    identities = read_identities(Caller(export.created_by), [patient.pk for patient in patients.values()])
+    identities = read_identities(Caller(export.created_by), export.cohort if export.with_identity else [])
     listed: list[tuple] = [("patient", "sex", "age", "permanent_af", "simulated")]
     with Archive(out) as archive:
         archive.add("README.txt", ABOUT)
@@ -45,7 +45,7 @@ def write_cohort(export: Export, out: Any, report: Report) -> None:
         archive.add("patients.csv", csv_lines(listed))
 
 
-def _disguised(patient: Patient, label: str, start: datetime, end: datetime, report: Report) -> Extract:
+def _disguised(patient: Patient, label: str, start: datetime, end: datetime, report: Progress) -> Extract:
     # One offset throughout: a change of the clocks would give the date away.
     zone = timezone(start.astimezone(ZoneInfo(patient.timezone)).utcoffset())  # type: ignore[arg-type]
     shift = -secrets.choice(SHIFT_WEEKS) * WEEK_S

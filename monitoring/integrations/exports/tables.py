@@ -21,8 +21,14 @@ LEFT_OUT = {
     "integrations.Change": "positions in the feed",
     "integrations.ExportChunk": "other exports",
 }
-COLUMNS_LEFT_OUT = {"recordings.Batch.block", "analytics.Stream.state", "integrations.Export.sealed"}
-"""The signals are in their own files; the others are working state and a key."""
+COLUMNS_LEFT_OUT = {
+    "recordings.Batch.block",
+    "reports.Content.sealed_pdf",
+    "reports.Content.sealed_pseudonymous_pdf",
+    "analytics.Stream.state",
+    "integrations.Export.sealed",
+}
+"""Signals and reports are in files of their own; the others are working state and a key."""
 BYTES_AT_ONCE, MOST_ROWS_AT_ONCE = 2**20, 2000
 
 
@@ -69,7 +75,7 @@ def _pages(model: type[TenantModel], path: str, patient_id: UUID) -> Iterator[by
 def _line(row: dict[str, Any]) -> bytes:
     for name in [name for name in row if name.startswith("sealed")]:
         sealed = row.pop(name)
-        row[name.replace("sealed", "content")] = unseal(sealed) if sealed else None
+        row[name.partition("_")[2] or "content"] = unseal(sealed) if sealed else None
     return orjson.dumps(row, _as_text, orjson.OPT_APPEND_NEWLINE | orjson.OPT_UTC_Z)
 
 

@@ -33,7 +33,8 @@ def plain(text: str, allowed: str = "!-~") -> str:
 def _write_record(archive: Archive, path: str, record: Record, tracks: Sequence[Track]) -> None:
     name, length = Path(path).name, max(track.count for track in tracks)
     bits = 16 if all(track.low > -(2**15) and track.high < 2**15 for track in tracks) else 32
-    sums, initial = np.zeros(len(tracks), np.int64), []
+    sums = np.zeros(len(tracks), np.int64)
+    initial: list[int] = []
     with archive.file(f"{path}.dat") as file:
         for first in range(0, length, FRAMES_AT_ONCE):
             frames = np.column_stack([track.read(first, min(FRAMES_AT_ONCE, length - first)) for track in tracks])

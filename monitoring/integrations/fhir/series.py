@@ -1,0 +1,164 @@
+"""The kinds of Observation. Each finds a patient's times, in epoch milliseconds, and gives what was seen at them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+from uuid import UUID
+
+import numpy as np
+from django.db.models import QuerySet
+
+from accounts.times import iso, moment
+from analytics import rollups
+from analytics.models import Measurement, Rollup, StalePeriod, Stream
+from analytics.values import Value, best_values
+from devices.codecs.signal import Channel
+from devices.recordings.models import Batch
+from monitoring.alarms.readings import STRUCK_OUT
+from monitoring.integrations.fhir import terms
+from monitoring.integrations.fhir.terms import HL7, LOCAL, Code, Measure, Resource, absent, concept, quantity, reference
+
+HOUR_S = 3600
+MILLIVOLTS = {"v": 1000, "mv": 1, "uv": 0.001, "µv": 0.001, "μv": 0.001}
+
+
+class Series:
+    def __init__(self, key: str, text: str, codes: Sequence[Code], category: Code) -> None:
+        self.key, self.text, self.codes, self.category = key.replace("_", "-"), text, codes, category
+
+    def sources(self, patient: UUID) -> list[tuple[QuerySet[Any], str]]:
+        """The rows that may give an observation, each with its time column."""
+        raise NotImplementedError
+
+    def contents(self, patient: UUID, times: Sequence[int]) -> Iterator[Resource | None]:
+        """For each time in turn, the elements of its own, or None if there turns out to be nothing."""
+        raise NotImplementedError
+
+    def times(self, patient: UUID, first: int, last: int, count: int, newest_first: bool) -> list[int]:
+        found: set[int] = set()
+        for rows, column in self.sources(patient):
+            period = {f"{column}__gte": moment(first / 1000), f"{column}__lt": moment(last / 1000)}
+            ordered = rows.filter(**period).order_by(f"-{column}" if newest_first else column)
+            found.update(
+                round(time.timestamp() * 1000) for time in ordered.values_list(column, flat=True).distinct()[:count]
+            )
+        return sorted(found, reverse=newest_first)[:count]
+
+
+class Values(Series):
+    """The best source's values of one measure, or of several as components."""
+
+    def __init__(self, whole: Measure, parts: Sequence[Measure] = ()) -> None:
+        super().__init__(whole.variable, whole.text, whole.codes, Code(terms.CATEGORIES, whole.category))
+        self.measures = parts or [whole]
+
+    def sources(self, patient: UUID) -> list[tuple[QuerySet[Any], str]]:
+        return [(Measurement.objects.filter(patient_id=patient, variable=m.variable), "time") for m in self.measures]
+
+    def contents(self, patient: UUID, times: Sequence[int]) -> Iterator[Resource | None]:
+        period = min(times) / 1000, (max(times) + 1) / 1000
+        stored = [{round(v.t * 1000): v for v in best_values(patient, m.variable, *period)} for m in self.measures]
+        devices = dict(Stream.objects.filter(patient_id=patient).values_list("pk", "device_id"))
+        for time in times:
+            values = [by_time.get(time) for by_time in stored]
+            lead = next(filter(None, values), None)
+            device = reference("Device", devices.get(lead.stream)) if lead else None
+            yield self._content(lead, values) | {"device": device} if lead else None
+
+    def _content(self, lead: Value, values: Sequence[Value | None]) -> Resource:
+        results = [_result(value, measure.unit) for value, measure in zip(values, self.measures, strict=True)]
+        parts = [{"code": concept(*m.codes, text=m.text)} | r for m, r in zip(self.measures, results, strict=True)]
+        return _effective(lead.t, lead.span) | {
+            "status": "entered-in-error" if lead.reason == STRUCK_OUT else "final",
+            "issued": iso(lead.received_at),
+            "method": concept(Code(LOCAL, f"from-{lead.origin}")),
+            "note": [{"text": lead.reason}] if lead.reliable else None,
+            **(results[0] if len(results) == 1 else {"component": parts}),
+        }
+
+
+class Hours(Series):
+    """It has a code of its own, so that a search for the measure never mixes means with values."""
+
+    def __init__(self, measure: Measure) -> None:
+        key, self.measure = f"{measure.variable}-hour".replace("_", "-"), measure
+        super().__init__(key, f"{measure.text} over an hour", [Code(LOCAL, key)], Code(LOCAL, "hourly-summary"))
+
+    def sources(self, patient: UUID) -> list[tuple[QuerySet[Any], str]]:
+        hours = {"patient_id": patient, "width": HOUR_S}
+        rolled = Rollup.objects.filter(variable=self.measure.variable, **hours)
+        return [(rolled, "time"), (StalePeriod.objects.filter(**hours), "time")]
+
+    def contents(self, patient: UUID, times: Sequence[int]) -> Iterator[Resource | None]:
+        start, end = min(times) / 1000, max(times) / 1000 + HOUR_S
+        points = {round(p.t * 1000): p for p in rollups.points(patient, self.measure.variable, start, end, HOUR_S)}
+        unsettled = set(StalePeriod.objects.filter(patient_id=patient, width=HOUR_S).values_list("time", flat=True))
+        for point in map(points.get, times):
+            yield point and self._content(point) | {
+                "status": "preliminary" if moment(point.t) in unsettled else "final"
+            }
+
+    def _content(self, point: rollups.Point) -> Resource:
+        figures = {"average": point.mean, "minimum": point.minimum, "maximum": point.maximum}
+        parts = {name: quantity(value, self.measure.unit) for name, value in figures.items() if value is not None}
+        parts |= {"count": quantity(point.reliable, "1"), "total-count": quantity(point.count, "1")}
+        statistics = f"{HL7}observation-statistics"
+        components = [{"code": concept(Code(statistics, name)), "valueQuantity": q} for name, q in parts.items()]
+        mean = {"valueQuantity": parts["average"]} if point.reliable else absent("error", "no reliable value")
+        return _effective(point.t, HOUR_S) | mean | {"component": components}
+
+
+class Electrocardiograms(Series):
+    """One for each uploaded batch, with a component for each lead that has a fixed rate."""
+
+    def sources(self, patient: UUID) -> list[tuple[QuerySet[Any], str]]:
+        # A device whose ECG shares its batches with other signals has one stream, of this kind.
+        recorders = Stream.objects.filter(patient_id=patient, kind="ecg").values("device_id")
+        return [(Batch.objects.filter(patient_id=patient, device_id__in=recorders), "start")]
+
+    def contents(self, patient: UUID, times: Sequence[int]) -> Iterator[Resource | None]:
+        [(rows, _)] = self.sources(patient)
+        for time in times:
+            batches = rows.filter(start=moment(time / 1000)).order_by("received_at")
+            found = [(b, c) for b in batches for c in b.content().channels if c.kind == "ecg" and c.times is None]
+            if not found:
+                yield None
+                continue
+            start, end = min(lead.start for _, lead in found), max(lead.end for _, lead in found)
+            leads = [
+                {"code": concept(*self.codes, text=c.name), "valueSampledData": _sampled(c, start)} for _, c in found
+            ]
+            own = {"status": "final", "issued": iso(found[-1][0].received_at), "component": leads}
+            yield _effective(start, end - start) | own | {"device": reference("Device", found[0][0].device_id)}
+
+
+def _result(value: Value | None, unit: str) -> Resource:
+    """An unreliable number is left out: a receiver would show it like any other."""
+    if value is None or value.value is None:
+        return absent("unknown", value.reason if value else "")
+    return {"valueQuantity": quantity(value.value, unit)} if value.reliable else absent("error", value.reason)
+
+
+def _effective(start: float, span: float) -> Resource:
+    period = {"start": iso(start), "end": iso(start + span)}
+    return {"effectivePeriod": period} if span else {"effectiveDateTime": iso(start)}
+
+
+def _sampled(lead: Channel, start: float) -> Resource:
+    points = np.array(list(map(str, lead.samples.tolist())))
+    for first, last in lead.missing:
+        points[first:last] = "E"
+    scale = MILLIVOLTS.get(lead.unit.lower())
+    factor = lead.gain * (scale or 1)
+    zero = -lead.baseline * factor or 0
+    origin = quantity(zero, "mV") if scale else {"value": zero, "unit": lead.unit}
+    data = "E " * round((lead.start - start) * lead.rate_hz) + " ".join(points.tolist())
+    return {"origin": origin, "period": 1000 / lead.rate_hz, "factor": factor, "dimensions": 1, "data": data}
+
+
+_ALL = [
+    *map(Values, terms.MEASURES),
+    Values(Measure("bp", "Blood pressure", terms.loinc("85354-9"), ""), terms.PRESSURES),
+    *(Hours(measure) for measure in terms.MEASURES if measure.variable in terms.SUMMARISED),
+    Electrocardiograms("ecg", "ECG", [Code(terms.MDC, "131328")], Code(terms.CATEGORIES, "procedure")),
+]
+SERIES = {series.key: series for series in _ALL}

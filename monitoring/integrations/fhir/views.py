@@ -1,0 +1,109 @@
+"""The FHIR routes. The CapabilityStatement describes them, so the OpenAPI document does not."""
+
+from typing import Any
+
+from django.http import QueryDict
+from django.utils import timezone
+from rest_framework import exceptions, permissions
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.access import Right
+from accounts.api.views import StaffViewSet
+from accounts.api.wire import JSONRenderer
+from monitoring.integrations.fhir.resources import SERVED
+from monitoring.integrations.fhir.search import Search
+from monitoring.integrations.fhir.terms import Resource, pruned
+
+BASE = "/api/v1/fhir/"
+ISSUES = {400: "invalid", 401: "login", 403: "forbidden", 404: "not-found", 429: "throttled", 503: "transient"}
+
+
+class FhirRenderer(JSONRenderer):
+    media_type = "application/fhir+json"
+
+    def render(self, data: Any, accepted_media_type: str | None = None, renderer_context: Any = None) -> bytes:
+        return super().render(pruned(data))
+
+
+class FhirView(StaffViewSet):
+    schema = None
+    renderer_classes = [FhirRenderer]
+    http_method_names = ["get", "head"]
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        return FhirRenderer(), FhirRenderer.media_type
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        wanted = request.query_params.get("_format") or request.headers.get("Accept") or "json"
+        if "json" not in wanted and "*" not in wanted:
+            raise exceptions.NotAcceptable("Only JSON is served.")
+
+    def handle_exception(self, exc: Exception) -> Response:
+        response = super().handle_exception(exc)
+        code = ISSUES.get(response.status_code, "not-supported")
+        issue = {"severity": "error", "code": code, "diagnostics": response.data["detail"]}
+        response.data, response.content_type = {"resourceType": "OperationOutcome", "issue": [issue]}, None
+        return response
+
+
+class Resources(FhirView):
+    kind = ""
+    write_right = Right.READ
+
+    @property
+    def read_right(self) -> Right:  # type: ignore[override]
+        return SERVED[self.kind].right
+
+    def retrieve(self, request: Request, pk: str) -> Response:
+        resource = SERVED[self.kind].read(self.caller, str(pk))
+        if resource is None:
+            raise exceptions.NotFound(f"There is no such {self.kind}.")
+        return Response(resource)
+
+    def list(self, request: Request) -> Response:
+        served, base = SERVED[self.kind], request.build_absolute_uri(BASE + self.kind)
+        found = served.search(self.caller, Search(request.query_params, served.parameters))
+        links = [{"relation": "self", "url": request.build_absolute_uri()}]
+        if found.cursor:
+            onward: QueryDict = request.query_params.copy()
+            onward["_cursor"] = found.cursor
+            links.append({"relation": "next", "url": f"{base}?{onward.urlencode()}"})
+        entries = [
+            {"fullUrl": f"{base}/{r['id']}", "resource": r, "search": {"mode": "match"}} for r in found.resources
+        ]
+        bundle = {"resourceType": "Bundle", "type": "searchset", "total": found.total}
+        return Response(bundle | {"link": links, "entry": entries})
+
+
+class Capabilities(FhirView):
+    """Clients read it before they authenticate, and it says nothing of any hospital."""
+
+    authentication_classes = []
+    permission_classes = [permissions.AllowAny]  # type: ignore[list-item]
+
+    def retrieve(self, request: Request) -> Response:
+        security = {"description": "A staff or integration token, as `Authorization: Bearer`."}
+        return Response(
+            {
+                "resourceType": "CapabilityStatement",
+                "status": "active",
+                "date": timezone.now().date().isoformat(),
+                "kind": "instance",
+                "software": {"name": "Wardless"},
+                "implementation": {"description": "Wardless", "url": request.build_absolute_uri(BASE.rstrip("/"))},
+                "fhirVersion": "4.0.1",
+                "format": ["json", FhirRenderer.media_type],
+                "rest": [{"mode": "server", "security": security, "resource": [_capability(kind) for kind in SERVED]}],
+            }
+        )
+
+
+def _capability(kind: str) -> Resource:
+    parameters = SERVED[kind].parameters.items()
+    return {
+        "type": kind,
+        "interaction": [{"code": "read"}, {"code": "search-type"}],
+        "searchParam": [{"name": name, "type": form} for name, form in parameters if form != "special"],
+    }
