@@ -14,6 +14,7 @@ from analytics.models import Episode
 from devices.models import Assignment
 from monitoring.alarms.log import alarm_event, step_recorded
 from monitoring.alarms.models import Alarm, Step
+from monitoring.integrations.exports.actions import discard_exports_of
 from monitoring.integrations.feed.journal import Entry, note
 from monitoring.integrations.models import Changed
 from monitoring.integrations.webhooks.outbox import enqueue
@@ -37,6 +38,8 @@ def _alarm(alarm: Alarm, step: Step, **_: Any) -> None:
 @receiver(patient_changed)
 def _patient(patient: Patient, **_: Any) -> None:
     """With their assignments, which a discharge ends in bulk."""
+    if patient.erased_at:
+        discard_exports_of(patient.pk)
     worn = [_entry(Changed.ASSIGNMENT, row) for row in Assignment.objects.filter(patient=patient)]
     note([Entry(patient.organisation_id, patient.pk, Changed.PATIENT.value, patient.pk), *worn])
 
@@ -57,6 +60,17 @@ def _report(report: Report, **_: Any) -> None:
     note([_entry(Changed.REPORT, report)])
     data = {"id": str(report.pk), "patient": str(report.patient_id), "start": iso(report.start), "end": iso(report.end)}
     enqueue(report.organisation_id, "report.signed", data, report.patient_id)
+
+
+@receiver(post_delete, sender=Alarm)
+def _deleted_alarm(instance: Alarm, **_: Any) -> None:
+    note([_entry(Changed.ALARM, instance)])
+
+
+@receiver(post_delete, sender=Report)
+def _deleted_report(instance: Report, **_: Any) -> None:
+    if instance.signed_at:
+        note([_entry(Changed.REPORT, instance)])
 
 
 def _entry(kind: Changed, row: Any) -> Entry:

@@ -16,6 +16,7 @@ from accounts.patients.models import Patient
 from accounts.tenancy import across_organisations, scoped
 from devices.recordings.models import Batch, Waiting
 from monitoring.alarms.models import OPEN
+from monitoring.integrations.feed.journal import note_expiry
 from monitoring.privacy.erasure import erase
 from monitoring.privacy.tables import delete_in_steps
 
@@ -50,6 +51,8 @@ AGES = {
     "devices.DeviceEvent": Age(RECORD, "time"),
     "devices.Message": Age(RECORD, "created_at"),
     "imports.Import": Age(RECORD, "alive_at"),
+    "integrations.Export": Age(RECORD, "created_at"),
+    "integrations.WebhookDelivery": Age(RECORD, "created_at"),
     "patients.EmergencyAccess": Age(RECORD, "end"),
     "reports.Report": Age(RECORD, "created_at"),
 }
@@ -70,6 +73,8 @@ def apply_retention(now: datetime) -> None:
     for organisation_id, before in cutoffs.items():
         if before:
             with scoped(organisation_id):
+                if VALUES in before:
+                    note_expiry(organisation_id, before[VALUES])
                 _thin(before, dropped)
 
 

@@ -15,7 +15,6 @@ import numpy as np
 import pyedflib
 import pytest
 import wfdb
-from django.apps import apps
 from django.utils import timezone
 from hypothesis import given
 from hypothesis import strategies as st
@@ -23,10 +22,12 @@ from hypothesis import strategies as st
 from accounts.times import iso
 from monitoring.integrations.exports import jobs, kinds, records, storage
 from monitoring.integrations.exports.extract import csv_lines
-from monitoring.integrations.exports.tables import LEFT_OUT, patient_tables
+from monitoring.integrations.exports.tables import LEFT_OUT
 from monitoring.integrations.models import Export, ExportChunk
 from monitoring.integrations.tasks import forget_expired
+from monitoring.privacy.tables import patient_tables
 from tests.api import GAIN_MV, ago, batch, channel, ecg, ecg_batches, value_batch
+from tests.security.furnished import furnish
 from tests.ward import analyse
 
 
@@ -216,10 +217,21 @@ def test_everything_is_about_one_patient_and_encrypted_at_rest(ours, recorded, t
     assert len(chunks) > 1 and b"README" not in b"".join(chunks)
 
 
-def test_every_model_that_points_at_a_patient_is_exported_or_excused():
-    found = {model._meta.label for model in patient_tables()}
-    pointing = {m._meta.label for m in apps.get_models() if any(f.name == "patient" for f in m._meta.concrete_fields)}
-    assert pointing <= found | LEFT_OUT.keys() <= {model._meta.label for model in apps.get_models()}
+def test_everything_has_each_table_that_an_erasure_empties(ours):
+    names = zipfile.ZipFile(io.BytesIO(fetch(ours, kind="everything", patient=furnish(ours).id))).namelist()
+    tables = [model._meta for model in patient_tables() if model._meta.label not in {*LEFT_OUT, "privacy.Erasure"}]
+    assert {f"tables/{table.label_lower}.jsonl" for table in tables} <= set(names)
+
+
+def test_an_erasure_takes_the_patients_exports_and_cohorts_with_it(ours):
+    gone, stays, period = ours.patient(), ours.patient(), {"start": iso(ago(60)), "end": iso(ago(0))}
+    for order in (
+        {"kind": "research", "cohort": [gone, stays], **period},
+        *({"kind": "csv", "patient": p} for p in (gone, stays)),
+    ):
+        fetch(ours, **order)
+    ours.post(f"patients/{gone}/erase/", number=1)
+    assert [row["patient"] for row in ours.rows("exports/")] == [stays]
 
 
 def test_an_export_is_its_makers_alone_and_only_while_they_may_see_the_patient(ours, theirs):

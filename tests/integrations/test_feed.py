@@ -1,16 +1,20 @@
 """A copy kept from the feed alone must equal what the API says."""
 
 import threading
+from datetime import timedelta
 from uuid import UUID
 
 import pytest
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from accounts.times import iso
 from monitoring import pipeline, queue
 from monitoring.integrations.feed.journal import Entry, note
 from monitoring.integrations.models import Change
+from monitoring.privacy.retention import apply_retention
+from monitoring.privacy.tasks import finish_erasures
 from tests.api import ago, ecg_batches, value_batch
 from tests.ward import Hospital, analyse
 
@@ -100,6 +104,22 @@ def test_a_round_pays_one_statement_and_five_minutes_one_row(ours):
     assert sum("integrations_" in query["sql"] for query in queries) == 1
     with ours.scope():
         assert Change.objects.filter(kind="results", slot__gte=start // 300).count() == 3
+
+
+def test_retention_and_erasure_are_told(ours):
+    wearer = ours.enrol()
+    wearer.rule(">", 90, variable="weight")
+    wearer.upload([value_batch(ago(seconds), "weight", kg) for seconds, kg in ((90, 95), (60, 95), (30, 80), (10, 80))])
+    analyse()
+    [alarm], cursor, now = wearer.alarms(), read(ours)[1], timezone.now()
+    ours.patch("organisation/", signal_retention_days=1, values_retention_days=1, record_retention_days=1)
+    apply_retention(now + timedelta(3))
+    (deleted, expiry), cursor = read(ours, cursor)
+    assert (deleted["id"], deleted["deleted"], expiry["type"]) == (alarm["id"], True, "expiry")
+    assert iso(now + timedelta(2)) <= expiry["end"] <= iso(now + timedelta(2, 300))
+    ours.post(f"patients/{wearer.id}/erase/", number=1)
+    finish_erasures()
+    assert [(change["id"], change["deleted"]) for change in read(ours, cursor)[0]] == [(wearer.id, True)]
 
 
 def test_the_feed_holds_only_patients_that_the_caller_may_see(ours, theirs):

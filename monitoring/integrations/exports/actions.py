@@ -22,8 +22,6 @@ UNFINISHED = (ExportStatus.QUEUED, ExportStatus.RUNNING)
 
 
 def may_export(caller: Caller, kind: str) -> bool:
-    if caller.user.on_wall:
-        return False
     return kind != ExportKind.EVERYTHING or (caller.sees_identity and caller.may(Right.ADMINISTER))
 
 
@@ -38,9 +36,7 @@ def may_have(caller: Caller, export: Export) -> bool:
 @transaction.atomic
 def request_export(*, by: Caller, kind: str, cohort: Sequence[UUID] = (), **options: Any) -> Export:
     if not may_export(by, kind):
-        raise exceptions.PermissionDenied(
-            "You may not make this export. `everything` needs an administrator who may see identities."
-        )
+        raise exceptions.PermissionDenied("Only an administrator who may see identities can export everything.")
     if Export.objects.filter(created_by=by.user, status__in=UNFINISHED).count() >= MOST_UNFINISHED:
         raise exceptions.Throttled(10, f"You have {MOST_UNFINISHED} exports under way.")
     if (Export.objects.aggregate(size=Sum("size"))["size"] or 0) > MOST_STORED:

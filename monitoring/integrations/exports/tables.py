@@ -1,4 +1,4 @@
-"""Every row that is about a patient. The tables are found from the models, so a new one is included by itself."""
+"""Every row that is about a patient. The tables are those that an erasure empties, so a new one is included."""
 
 import base64
 from collections.abc import Iterator
@@ -6,13 +6,13 @@ from typing import Any
 from uuid import UUID
 
 import orjson
-from django.apps import apps
 from django.db import models
 
 from accounts.crypto import unseal
 from accounts.patients.models import Patient
 from accounts.tenancy import TenantModel
 from monitoring.integrations.exports.extract import Archive, Extract
+from monitoring.privacy.tables import patient_tables
 
 LEFT_OUT = {
     "patients.IdentifierHash": "hashes of what is in the identity",
@@ -32,22 +32,16 @@ COLUMNS_LEFT_OUT = {
 BYTES_AT_ONCE, MOST_ROWS_AT_ONCE = 2**20, 2000
 
 
-def patient_tables() -> dict[type[TenantModel], str]:
-    """Each model with the lookup that leads to its patient: its own column, or that of a row that it is part of."""
-    tenants = [model for model in apps.get_models() if issubclass(model, TenantModel) and not model._meta.proxy]
-    paths: dict[Any, str] = {Patient: "pk"}
-    paths |= {model: "patient_id" for model in tenants if "patient_id" in _columns(model)}
-    for _ in range(3):
-        for model in tenants:
-            for field in model._meta.concrete_fields:
-                if field.related_model in paths and model not in paths:
-                    paths[model] = f"{field.name}__{paths[field.related_model]}"
-    return {model: path for model, path in paths.items() if model._meta.label not in LEFT_OUT}
+def exported_tables() -> dict[Any, str]:
+    """Each model with the lookup that gives its patient's id."""
+    return {Patient: "pk"} | {
+        model: path for model, path in patient_tables().items() if model._meta.label not in LEFT_OUT
+    }
 
 
 def write_tables(archive: Archive, extract: Extract) -> None:
     """One file of JSON lines for each table that has any."""
-    tables = patient_tables()
+    tables = exported_tables()
     for index, (model, path) in enumerate(tables.items()):
         if model.objects.filter(**{path: extract.patient_id}).exists():
             with archive.file(f"tables/{model._meta.label_lower}.jsonl") as file:

@@ -5,11 +5,14 @@ number whose row was not yet visible. Rows get their positions after they are co
 """
 
 from collections.abc import Iterable
+from datetime import datetime
+from math import ceil
 from typing import NamedTuple
 from uuid import UUID
 
 from accounts import bulk
-from monitoring.integrations.models import Change
+from analytics.announcing import SLOT_S
+from monitoring.integrations.models import Change, Changed
 
 COLUMNS = ("patient_id", "kind", "subject", "slot", "position")
 _WAS_READ = f"{Change._meta.db_table}.position IS NOT NULL"
@@ -28,3 +31,8 @@ def note(entries: Iterable[Entry]) -> None:
     """One statement. A row that still waits for a position is not rewritten, only locked until the commit."""
     rows = {(entry.subject, entry.kind, entry.slot): entry for entry in entries}
     bulk.insert(Change, COLUMNS, [rows[key] for key in sorted(rows)], replace=True, where=_WAS_READ)
+
+
+def note_expiry(organisation_id: UUID, before: datetime) -> None:
+    """One entry for all the results and episodes that retention deletes."""
+    note([Entry(organisation_id, None, Changed.EXPIRY.value, organisation_id, ceil(before.timestamp() / SLOT_S))])

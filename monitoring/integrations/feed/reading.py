@@ -69,13 +69,13 @@ def _described(rows: Sequence[Change]) -> list[dict[str, Any]]:
     for kind, label in MODELS.items():
         if ids[kind]:
             present.update(apps.get_model(label).objects.filter(pk__in=ids[kind]).values_list("pk", flat=True))
-    described = []
-    for row in rows:
-        results = row.kind == Changed.RESULTS
-        slot = iso(row.slot * SLOT_S), iso((row.slot + 1) * SLOT_S)
-        start, end = slot if results else periods.get(row.subject, (None, None))
-        described.append(
-            {"type": row.kind, "id": None if results else row.subject, "patient": row.patient_id}
-            | {"deleted": not results and row.subject not in present, "start": start, "end": end}
-        )
-    return described
+    return [{"type": row.kind, "patient": row.patient_id} | _subject(row, present, periods) for row in rows]
+
+
+def _subject(row: Change, present: set[UUID], periods: dict[UUID, tuple[str, str]]) -> dict[str, Any]:
+    if row.kind == Changed.RESULTS:
+        return {"id": None, "deleted": False, "start": iso(row.slot * SLOT_S), "end": iso((row.slot + 1) * SLOT_S)}
+    if row.kind == Changed.EXPIRY:
+        return {"id": None, "deleted": True, "start": None, "end": iso(row.slot * SLOT_S)}
+    start, end = periods.get(row.subject, (None, None))
+    return {"id": row.subject, "deleted": row.subject not in present, "start": start, "end": end}

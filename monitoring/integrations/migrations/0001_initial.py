@@ -73,7 +73,7 @@ class Migration(migrations.Migration):
                 ('subject', models.UUIDField()),
                 ('position', models.BigIntegerField(null=True)),
                 ('slot', models.IntegerField()),
-                ('kind', models.CharField(choices=[('patient', 'Patient'), ('assignment', 'Assignment'), ('results', 'Results'), ('episode', 'Episode'), ('alarm', 'Alarm'), ('report', 'Report')], max_length=10)),
+                ('kind', models.CharField(choices=[('patient', 'Patient'), ('assignment', 'Assignment'), ('results', 'Results'), ('episode', 'Episode'), ('alarm', 'Alarm'), ('report', 'Report'), ("expiry", "Expiry")], max_length=10)),
                 ('organisation', models.ForeignKey(db_constraint=False, db_index=False, editable=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='accounts.organisation')),
                 ('patient', models.ForeignKey(db_constraint=False, db_index=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='patients.patient')),
             ],
