@@ -13,6 +13,7 @@ from accounts.times import iso
 from devices.codecs.encodings import encode
 from devices.diary import sleep_spans
 from devices.models import Device, DeviceEvent, Message, Notice
+from devices.recordings.upload import Upload, answer_uploads
 from devices.settings import planned_pause_until
 from tests.api import Api, ago, batch, channel, ecg, ecg_batches, value_batch
 from tests.ward import analyse
@@ -196,9 +197,12 @@ def test_status_and_clock_offset_are_recorded_and_a_faulty_status_stops_nothing(
 def test_an_upload_with_all_its_news_takes_eight_queries(ours):
     wearer = ours.enrol()
     ours.post(f"patients/{wearer.id}/messages/", text="Test")
+    body = msgpack.packb({"batches": ecg_batches(ago(30), [70]), "status": {"battery_percent": 50}})
+    upload = Upload(f"Bearer {wearer.phone.token}", "application/vnd.msgpack", body, time.time())
     with CaptureQueriesContext(connection) as queries:
-        check_in(wearer, batches=ecg_batches(ago(30), [70]), status={"battery_percent": 50})
-    assert len([query for query in queries if "devices_" in query["sql"] or "recordings_" in query["sql"]]) == 8
+        assert answer_uploads([upload])[0].document["messages_waiting"]
+    made = [query["sql"][:70] for query in queries if "devices_" in query["sql"] or "recordings_" in query["sql"]]
+    assert len(made) == 8, "\n".join(made)
 
 
 def test_events_are_stored_once_and_a_bad_one_stops_no_other(ours):
