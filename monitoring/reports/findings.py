@@ -1,0 +1,132 @@
+"""Gathers all that a report says into one JSON document, with times in epoch seconds. It holds no identity."""
+
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+from django.db.models import Q
+
+from accounts.patients.models import Patient
+from accounts.times import moment
+from analytics import rollups
+from analytics.dsp.circadian.profiles import plain
+from analytics.summaries import totals
+from analytics.summaries.daily_rhythm import daily_rhythm
+from analytics.summaries.day import Day, Extreme
+from analytics.summaries.days import details_of
+from analytics.summaries.variability import variability
+from analytics.values import best_values
+from devices.models import Assignment, Variable
+from monitoring.alarms.models import URGENCY, Alarm
+from monitoring.reports import rhythm
+from monitoring.reports.rhythm import Row
+from monitoring.reports.strips import strip_from
+
+MOST_ALARMS = 40
+LONGEST_HRV_S = 26 * 3600
+
+
+def findings_of(patient: Patient, start: float, end: float) -> Row:
+    details = details_of(patient, start, end)
+    days = [_day(patient, detail.summary) for detail in details]
+    episodes, whole = rhythm.episodes_of(patient.pk, start, end), _whole(days)
+    symptom_count, symptoms = rhythm.symptoms_of(patient.pk, start, end, episodes)
+    rate = Variable.objects.filter(name="hr").first()
+    extremes = [
+        {"extreme": name, "strip": strip_from(patient.pk, whole[name]["time"] + 1.5)}
+        for name in ("lowest", "highest")
+        if whole[name]
+    ]
+    return {
+        "start": start,
+        "end": end,
+        "zone": patient.timezone,
+        "organisation": patient.organisation.name,
+        "methods": patient.organisation.methods,
+        "simulated": patient.simulated,
+        "permanent_af": patient.permanent_af,
+        "devices": _devices(patient, start, end),
+        "whole": whole,
+        "days": days,
+        "trend": _trend(patient, start, end),
+        "bands": [asdict(band) for band in totals.time_in_bands(patient, rate, details)] if rate else [],
+        "episodes": {kind: rhythm.episode_summary(found) for kind, found in episodes.items()},
+        "marks": {kind: [[e["start"], e["end"]] for e in found] for kind, found in episodes.items()},
+        "strips": [*rhythm.episode_strips(patient.pk, episodes), *extremes, *rhythm.ectopic_strips(patient.pk, days)],
+        "symptom_count": symptom_count,
+        "symptoms": symptoms,
+        "hrv": _hrv(patient, start, end, days),
+        "effort": asdict(totals.effort_response(details)),
+        "circadian": plain(daily_rhythm(patient, start, end)),
+        "alarms": _alarms(patient, start, end),
+    }
+
+
+def _day(patient: Patient, day: Day) -> Row:
+    start, end = day.start.timestamp(), day.end.timestamp()
+    found = [value.value or 0 for value in best_values(patient.pk, "rmssd", start, end) if value.reliable]
+    extremes = {"lowest": _extreme(day.lowest_hr), "highest": _extreme(day.highest_hr)}
+    row = {name: value for name, value in asdict(day).items() if name not in ("lowest_hr", "highest_hr")}
+    return row | extremes | {"start": start, "end": end, "rmssd": sum(found) / len(found) if found else None}
+
+
+def _extreme(found: Extreme | None) -> Row | None:
+    return {"value": found.value, "time": found.time.timestamp()} if found else None
+
+
+def _whole(days: list[Row]) -> Row:
+    whole: Row = {name: sum(day[name] for day in days) for name in ("worn_s", "analysable_s")}
+    whole |= {name: sum(day["af"][name] for day in days) for name in ("af_s", "observed_s")}
+    whole |= {name: sum(day["ectopy"][name] for day in days) for name in ("beats", "ventricular", "supraventricular")}
+    rated = [day for day in days if day["mean_hr"] is not None]
+    return whole | {
+        "days_with_data": sum(bool(day["worn_s"] or day["analysable_s"]) for day in days),
+        "mean": sum(d["mean_hr"] * d["analysable_s"] for d in rated) / whole["analysable_s"] if rated else None,
+        "lowest": min((day["lowest"] for day in rated), key=lambda found: found["value"], default=None),
+        "highest": max((day["highest"] for day in rated), key=lambda found: found["value"], default=None),
+    }
+
+
+def _devices(patient: Patient, start: float, end: float) -> list[str]:
+    worn = Assignment.objects.filter(Q(end=None) | Q(end__gt=moment(start)), patient=patient, start__lt=moment(end))
+    return sorted(set(worn.values_list("device_type__name", flat=True)))
+
+
+def _trend(patient: Patient, start: float, end: float) -> Row:
+    """Rows of time, lowest, mean and highest heart rate."""
+    width = 10 if end - start <= 2 * 3600 else 300 if end - start <= 5 * 86400 else 3600
+    points = rollups.points(patient.pk, "hr", start, end, width)
+    # The first and last roll-ups reach outside the period.
+    for index in {0, len(points) - 1} if points else ():
+        t = points[index].t
+        points[index] = rollups.summarise(t, best_values(patient.pk, "hr", max(t, start), min(t + width, end)))
+    return {"width": width, "points": [[p.t, p.minimum, p.mean, p.maximum] for p in points if p.reliable]}
+
+
+def _hrv(patient: Patient, start: float, end: float, days: list[Row]) -> Row:
+    """HRV grows with the length of a recording, so a longer period is represented by its best recorded day."""
+    if end - start > LONGEST_HRV_S and days:
+        best = max(days, key=lambda d: (d["af"]["observed_s"] - d["af"]["af_s"], d["sdann"] is not None, d["analysable_s"]))
+        start, end = best["start"], best["end"]
+    return asdict(variability(patient, start, end)) | {"start": start, "end": end}
+
+
+def _alarms(patient: Patient, start: float, end: float) -> Row:
+    alarms = Alarm.objects.filter(patient=patient, onset__gte=moment(start), onset__lt=moment(end), superseded_at=None)
+    clinical = list(alarms.filter(rule__isnull=False).order_by("onset"))
+    counts: dict[tuple[str, str], Counter[str]] = {}
+    for alarm in clinical:
+        counts.setdefault((alarm.title, alarm.priority), Counter())[alarm.verdict or "unjudged"] += 1
+    gravest = sorted(clinical, key=lambda alarm: (alarm.verdict == "false", -URGENCY[alarm.priority]))[:MOST_ALARMS]
+    return {
+        "count": len(clinical),
+        "technical": alarms.filter(rule=None).count(),
+        "rules": [{"title": title, "priority": priority, "verdicts": n} for (title, priority), n in counts.items()],
+        "listed": [_alarm(alarm) for alarm in sorted(gravest, key=lambda alarm: alarm.onset)],
+    }
+
+
+def _alarm(alarm: Alarm) -> Row:
+    times: dict[str, Any] = {name: getattr(alarm, name) for name in ("onset", "cleared_at", "first_acknowledged_at")}
+    row = {name: getattr(alarm, name) for name in ("title", "priority", "verdict", "late")}
+    return row | {name: time and time.timestamp() for name, time in times.items()}

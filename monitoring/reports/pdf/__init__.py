@@ -1,0 +1,1 @@
+"""Draws a report with ReportLab."""

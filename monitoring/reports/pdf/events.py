@@ -1,0 +1,133 @@
+"""The sections on what happened: symptoms, episodes, strips and alarms."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+from reportlab.platypus import Flowable
+
+from devices.models import Symptom
+from monitoring.alarms.models import Priority, Rhythm, Verdict
+from monitoring.reports.pdf import paper
+from monitoring.reports.pdf.front import episode_length
+from monitoring.reports.pdf.layout import SMALL, Text, gap, heading, table
+from monitoring.reports.pdf.words import UNKNOWN, Clock, length, number, span_of
+from monitoring.reports.rhythm import AFTER_SYMPTOM_S, BEFORE_SYMPTOM_S, Row
+
+LONGEST_NOTE = 500
+
+
+def symptoms(findings: Row, clock: Clock, with_notes: bool) -> Iterator[Flowable]:
+    yield from heading(_("Symptoms and the rhythm at the time"))
+    if not findings["symptoms"]:
+        yield Text(_("The patient reported no symptom."))
+        return
+    rows = [
+        [
+            clock.show(symptom["time"]),
+            _complaint(symptom, with_notes),
+            _rhythm_at(symptom),
+            span_of(symptom["rates"][0], symptom["rates"][-1]) if symptom["rates"] else UNKNOWN,
+        ]
+        for symptom in findings["symptoms"]
+    ]
+    yield table([(_("Reported"), 14), (_("Symptom"), 34), (_("Rhythm"), 40), (_("Rate, bpm"), -10)], rows)
+    window = {"before": length(BEFORE_SYMPTOM_S), "after": length(AFTER_SYMPTOM_S)}
+    yield Text(_("Rhythm and rate are from %(before)s before each report to %(after)s after it.") % window, SMALL)
+    yield from _left_out(len(rows), findings["symptom_count"], _("The first %(shown)s of %(all)s are listed."))
+    yield gap(3)
+    for symptom in findings["symptoms"]:
+        if symptom["strip"]:
+            title = f"{Symptom(symptom['symptom']).label}, {clock.show(symptom['time'])}. {_rhythm_at(symptom)}"
+            yield paper.strip(title, symptom["strip"], clock)
+
+
+def _complaint(symptom: Row, with_note: bool) -> str:
+    name, note = str(Symptom(symptom["symptom"]).label), " ".join(symptom["note"].split())
+    note = note[:LONGEST_NOTE] + ("…" if len(note) > LONGEST_NOTE else "")
+    return f"{name}\n{note}" if note and with_note else name
+
+
+def _rhythm_at(symptom: Row) -> str:
+    found = [str(Rhythm(kind).label) for kind in symptom["episodes"]]
+    if not found and not symptom["readable_s"]:
+        return _("The ECG was not readable") if symptom["ecg"] else _("No ECG was recorded")
+    found = found or [_("No episode in %s of readable ECG") % length(min(symptom["readable_s"], BEFORE_SYMPTOM_S + AFTER_SYMPTOM_S))]
+    if symptom["ventricular"]:
+        found.append(_("ventricular beats: %s") % symptom["ventricular"])
+    if symptom["supraventricular"] and "af" not in symptom["episodes"]:
+        found.append(_("premature supraventricular beats: %s") % symptom["supraventricular"])
+    return "; ".join(found)
+
+
+def episodes(findings: Row, clock: Clock) -> Iterator[Flowable]:
+    listed = [episode for found in findings["episodes"].values() for episode in found["listed"]]
+    if not listed:
+        return
+    yield from heading(_("Episodes"))
+    rows = [
+        [Rhythm(e["kind"]).label, clock.show(e["start"]), episode_length(e)]
+        + [UNKNOWN if e["kind"] == "pause" else number(e[rate]) for rate in ("min_rate", "mean_rate", "max_rate")]
+        for e in listed
+    ]
+    rates = [(_("Lowest, bpm"), -12), (_("Mean, bpm"), -12), (_("Highest, bpm"), -12)]
+    yield table([(_("Kind"), 26), (_("Began"), 18), (_("Lasted"), -16), *rates], rows)
+    count = sum(found["count"] for found in findings["episodes"].values())
+    yield from _left_out(len(rows), count, _("%(shown)s of %(all)s are listed: each kind's longest and most extreme."))
+
+
+def strips(findings: Row, clock: Clock) -> Iterator[Flowable]:
+    shown = [item for item in findings["strips"] if item["strip"] or "episode" in item]
+    if shown:
+        yield from heading(_("ECG strips"), 58)
+        key = _("Beats: N normal, V ventricular, S supraventricular, Q unclassified, ? doubtful. Intervals are in ms.")
+        yield from (Text(key, SMALL), gap(1))
+    for item in shown:
+        title = _title(item, findings["whole"], clock)
+        yield paper.strip(title, item["strip"], clock) if item["strip"] else Text(title + _(". No ECG is stored for it."))
+
+
+def _title(item: Row, whole: Row, clock: Clock) -> str:
+    if episode := item.get("episode"):
+        title = f"{Rhythm(episode['kind']).label}, {episode_length(episode)}, {clock.show(episode['start'])}"
+        rated = episode["mean_rate"] and episode["kind"] != "pause"
+        return title + (_(", mean %s bpm") % number(episode["mean_rate"]) if rated else "")
+    if extreme := item.get("extreme"):
+        name = _("Lowest heart rate") if extreme == "lowest" else _("Highest heart rate")
+        return f"{name}, {_('%s bpm') % number(whole[extreme]['value'])}, {clock.show(whole[extreme]['time'])}"
+    ventricular = item["ectopic"] == "ventricular"
+    return _("An example of ventricular ectopy") if ventricular else _("An example of supraventricular ectopy")
+
+
+def alarms(findings: Row, clock: Clock) -> Iterator[Flowable]:
+    found = findings["alarms"]
+    yield from heading(_("Alarms"))
+    if found["count"]:
+        counts = [
+            [rule["title"], Priority(rule["priority"]).label, sum(rule["verdicts"].values())]
+            + [rule["verdicts"].get(verdict, 0) for verdict in Verdict.values]
+            for rule in found["rules"]
+        ]
+        verdicts = [(_("Marked true"), -12), (_("Marked false"), -12)]
+        yield table([(_("Rule"), 48), (_("Priority"), 12), (_("Alarms"), -12), *verdicts], counts)
+        yield gap(3)
+        times = [(_("Lasted"), 13), (_("Acknowledged"), 15), (_("Marked"), 8)]
+        yield table([(_("Began"), 15), (_("Alarm"), 45), *times], [_alarm(alarm, clock) for alarm in found["listed"]])
+        yield from _left_out(len(found["listed"]), found["count"], _("%(shown)s of %(all)s are listed, by priority."))
+    else:
+        yield Text(_("There was no clinical alarm."))
+    yield Text(_("Technical alarms, such as a lead off or no data: %s. Imported recordings raise no alarm.") % found["technical"], SMALL)
+
+
+def _alarm(alarm: Row, clock: Clock) -> list[object]:
+    return [
+        clock.show(alarm["onset"]),
+        alarm["title"] + (_(" (found late)") if alarm["late"] else ""),
+        length(max(alarm["cleared_at"] - alarm["onset"], 0)) if alarm["cleared_at"] else _("not cleared"),
+        clock.show(alarm["first_acknowledged_at"]) if alarm["first_acknowledged_at"] else _("no"),
+        Verdict(alarm["verdict"]).label if alarm["verdict"] else "",
+    ]
+
+
+def _left_out(shown: int, count: int, wording: str) -> Iterator[Flowable]:
+    if shown < count:
+        yield Text(wording % {"shown": shown, "all": number(count)}, SMALL)

@@ -1,0 +1,62 @@
+"""Numbers and times as a report writes them. What is unknown is a dash, never a zero."""
+
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+from django.utils import dateformat
+from django.utils.translation import gettext as _
+
+UNKNOWN = "–"
+
+
+class Clock:
+    def __init__(self, zone: str) -> None:
+        self.zone = ZoneInfo(zone)
+
+    def local(self, time: float) -> datetime:
+        return datetime.fromtimestamp(time, self.zone)
+
+    def show(self, time: float, pattern: str = "j M, H:i:s") -> str:
+        return dateformat.format(self.local(time), pattern)
+
+    def in_full(self, time: float) -> str:
+        return f"{self.show(time, 'j M Y, H:i')} {self.local(time).tzname()}"
+
+
+def day_name(day: str, pattern: str = "D j M") -> str:
+    return dateformat.format(date.fromisoformat(day), pattern)
+
+
+def number(value: float | None, places: int = 0) -> str:
+    return UNKNOWN if value is None else f"{value:,.{places}f}"
+
+
+def span_of(low: float | None, high: float | None) -> str:
+    return number(low) if number(low) == number(high) else f"{number(low)}–{number(high)}"
+
+
+def share(part: float, whole: float) -> str:
+    """A little is not rounded to none, nor nearly all to all."""
+    if not whole:
+        return UNKNOWN
+    percent = min(100 * part / whole, 100)
+    if 0 < percent < 0.1 or 99.9 < percent < 99.999:
+        return "<0.1%" if percent < 1 else ">99.9%"
+    return f"{percent:.1f}".removesuffix(".0") + "%"
+
+
+def length(seconds: float) -> str:
+    if seconds < 59.95:
+        return _("%s s") % f"{seconds:.1f}".removesuffix(".0")
+    sizes = ((86400, _("%s d")), (3600, _("%s h")), (60, _("%s min")), (1, _("%s s")))
+    left = round(seconds) if seconds < 3600 else round(seconds / 60) * 60
+    parts = []
+    for size, unit in sizes:
+        count, left = divmod(left, size)
+        parts += [unit % count] if count else []
+    return " ".join(parts)
+
+
+def hour_of_day(hour: float) -> str:
+    minutes = round(hour * 60) % 1440
+    return f"{minutes // 60:02}:{minutes % 60:02}"
