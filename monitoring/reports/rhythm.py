@@ -52,8 +52,11 @@ def episode_summary(episodes: list[Row]) -> Row:
 def episode_strips(patient_id: UUID, episodes: dict[str, list[Row]]) -> Iterator[Row]:
     for kind in KINDS:
         for episode in _notable(episodes[kind]):
-            lead_in = max((STRIP_S - _length(episode)) / 2, 1.5 if kind == "pause" else 2.5)
-            yield {"episode": episode, "strip": strip_from(patient_id, episode["start"] - lead_in)}
+            yield {"episode": episode, "strip": strip_from(patient_id, _before_onset(episode))}
+
+
+def _before_onset(episode: Row) -> float:
+    return episode["start"] - max((STRIP_S - _length(episode)) / 2, 1.5 if episode["kind"] == "pause" else 2.5)
 
 
 def ectopic_strips(patient_id: UUID, days: list[Row]) -> Iterator[Row]:
@@ -62,7 +65,11 @@ def ectopic_strips(patient_id: UUID, days: list[Row]) -> Iterator[Row]:
         day = max(days, key=lambda day: day["ectopy"][name], default=None)
         if day and day["ectopy"][name]:
             beats, _ = best_beats(patient_id, day["start"], day["end"])
-            times = [t for t, kind, sure in zip(beats.times, beats.types, beats.trusted, strict=True) if sure and kind == label]
+            times = [
+                t
+                for t, kind, sure in zip(beats.times, beats.types, beats.trusted, strict=True)
+                if sure and kind == label
+            ]
             if times:
                 yield {"ectopic": name, "strip": strip_from(patient_id, float(times[len(times) // 2]) - STRIP_S / 2)}
 
@@ -74,7 +81,7 @@ def symptoms_of(patient_id: UUID, start: float, end: float, episodes: dict[str, 
     symptoms = [_symptom(patient_id, event, episodes) for event in events[:MOST_SYMPTOMS]]
     recorded = [symptom for symptom in symptoms if symptom["ecg"]]
     for symptom in sorted(recorded, key=lambda symptom: not symptom["episodes"])[:MOST_SYMPTOM_STRIPS]:
-        symptom["strip"] = strip_from(patient_id, symptom["time"] - STRIP_S + 2)
+        symptom["strip"] = strip_from(patient_id, symptom["strip_start"])
     return events.count(), symptoms
 
 
@@ -85,14 +92,20 @@ def _symptom(patient_id: UUID, event: DeviceEvent, episodes: dict[str, list[Row]
     windows = [value for value in all_values(patient_id, "hr", first, last) if value.origin == "ecg"]
     beats, origin = best_beats(patient_id, first, last)
     types = [kind for kind, sure in zip(beats.types, beats.trusted, strict=True) if sure and origin == "ecg"]
+    near = [e for kind in KINDS for e in episodes[kind] if e["start"] < last and first < e["end"]]
+    # The gravest episode may be over by the time of the report.
+    strip_start = time - STRIP_S + 2
+    if near and not near[0]["start"] <= time <= near[0]["end"]:
+        strip_start = _before_onset(near[0]) if near[0]["start"] > first else near[0]["end"] - STRIP_S + 2
     return {
         "time": time,
+        "strip_start": strip_start,
         "symptom": event.symptom or "unspecified",
         "note": event.note,
         "rates": sorted(value.value or 0 for value in rates)[:: max(len(rates) - 1, 1)],
         "ecg": bool(windows),
         "readable_s": 10 * len({int(value.t // 10) for value in windows if value.reliable}),
-        "episodes": [kind for kind in KINDS if any(e["start"] < last and first < e["end"] for e in episodes[kind])],
+        "episodes": list(dict.fromkeys(episode["kind"] for episode in near)),
         "ventricular": types.count("V"),
         "supraventricular": types.count("S"),
         "strip": None,

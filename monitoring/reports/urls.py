@@ -9,5 +9,7 @@ router.register("reports", ReportViewSet)
 api = router.urls
 
 pages = [
-    path("patients/<uuid:pk>/reports/", PatientPage.as_view(template_name="reports/reports.html"), name="patient-reports")
+    path(
+        "patients/<uuid:pk>/reports/", PatientPage.as_view(template_name="reports/reports.html"), name="patient-reports"
+    )
 ]

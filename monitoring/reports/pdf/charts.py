@@ -13,7 +13,21 @@ from monitoring.reports.pdf.words import Clock, day_name
 from monitoring.reports.rhythm import Row
 
 LEFT, ROW = 15 * mm, 3.4 * mm
-TICK_STEPS_S = (10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, *(86400 * n for n in (1, 2, 4, 7, 14, 28)))
+TICK_STEPS_S = (
+    10,
+    30,
+    60,
+    120,
+    300,
+    600,
+    1800,
+    3600,
+    7200,
+    10800,
+    21600,
+    43200,
+    *(86400 * n for n in (1, 2, 4, 7, 14, 28)),
+)
 INTENSITIES = {"light": SOFT, "moderate": HexColor("#4aa59e"), "vigorous": HexColor("#063f3c")}
 
 
@@ -60,7 +74,9 @@ def circadian(rhythm: Row) -> Figure:
     rates = [rate for rate in (*profile["mean"], *band["low"], *band["high"]) if rate is not None]
 
     def paint(canvas: Canvas) -> None:
-        plot = Plot(canvas, (LEFT, 5 * mm, WIDTH - LEFT - 4 * mm, 32 * mm), (0, 24), round_range(min(rates), max(rates)))
+        plot = Plot(
+            canvas, (LEFT, 5 * mm, WIDTH - LEFT - 4 * mm, 32 * mm), (0, 24), round_range(min(rates), max(rates))
+        )
         for hour, low, high in limits:
             plot.bar((hour, hour + 0.502), (low, high), HexColor("#e0f2f0"))
         title = _("Heart rate by time of day, bpm, without exercise: five-minute means, smoothed line, usual band")
@@ -103,7 +119,9 @@ def activity(days: list[Row]) -> Figure:
 
     def paint(canvas: Canvas) -> None:
         most = max(sum(day["activity"][name] for name in INTENSITIES) for day in days if day["activity"])
-        plot = Plot(canvas, (LEFT, 5 * mm, WIDTH - LEFT, 24 * mm), (0, max(len(days), 7)), round_range(0, max(most, 10)))
+        plot = Plot(
+            canvas, (LEFT, 5 * mm, WIDTH - LEFT, 24 * mm), (0, max(len(days), 7)), round_range(0, max(most, 10))
+        )
         ticks = [(index + 0.5, day_name(day["day"], "j M")) for index, day in enumerate(days)]
         plot.axes(ticks[:: len(days) // 15 + 1], _("Active minutes each day"))
         for index, day in enumerate(days):

@@ -65,7 +65,13 @@ def _margins(canvas: Canvas, report: Report, findings: Row, identity: Row | None
     label(canvas, LEFT + WIDTH / 2 - 5 * mm, y, " · ".join(marks), Style(8, colour, bold=True), align=0.5)
     canvas.setStrokeColor(RULE)
     canvas.lines([(LEFT, level, LEFT + WIDTH, level) for level in (TOP + 2.5 * mm, BOTTOM - 2 * mm)])
-    label(canvas, LEFT, BOTTOM - 6 * mm, _("Report %(id)s. Times are in %(zone)s.") % {"id": report.pk, "zone": findings["zone"]}, SMALL)
+    label(
+        canvas,
+        LEFT,
+        BOTTOM - 6 * mm,
+        _("Report %(id)s. Times are in %(zone)s.") % {"id": report.pk, "zone": findings["zone"]},
+        SMALL,
+    )
     canvas.doForm(f"page{canvas.getPageNumber()}")
 
 

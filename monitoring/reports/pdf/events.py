@@ -51,7 +51,9 @@ def _rhythm_at(symptom: Row) -> str:
     found = [str(Rhythm(kind).label) for kind in symptom["episodes"]]
     if not found and not symptom["readable_s"]:
         return _("The ECG was not readable") if symptom["ecg"] else _("No ECG was recorded")
-    found = found or [_("No episode in %s of readable ECG") % length(min(symptom["readable_s"], BEFORE_SYMPTOM_S + AFTER_SYMPTOM_S))]
+    found = found or [
+        _("No episode in %s of readable ECG") % length(min(symptom["readable_s"], BEFORE_SYMPTOM_S + AFTER_SYMPTOM_S))
+    ]
     if symptom["ventricular"]:
         found.append(_("ventricular beats: %s") % symptom["ventricular"])
     if symptom["supraventricular"] and "af" not in symptom["episodes"]:
@@ -83,7 +85,9 @@ def strips(findings: Row, clock: Clock) -> Iterator[Flowable]:
         yield from (Text(key, SMALL), gap(1))
     for item in shown:
         title = _title(item, findings["whole"], clock)
-        yield paper.strip(title, item["strip"], clock) if item["strip"] else Text(title + _(". No ECG is stored for it."))
+        yield (
+            paper.strip(title, item["strip"], clock) if item["strip"] else Text(title + _(". No ECG is stored for it."))
+        )
 
 
 def _title(item: Row, whole: Row, clock: Clock) -> str:
@@ -115,7 +119,11 @@ def alarms(findings: Row, clock: Clock) -> Iterator[Flowable]:
         yield from _left_out(len(found["listed"]), found["count"], _("%(shown)s of %(all)s are listed, by priority."))
     else:
         yield Text(_("There was no clinical alarm."))
-    yield Text(_("Technical alarms, such as a lead off or no data: %s. Imported recordings raise no alarm.") % found["technical"], SMALL)
+    yield Text(
+        _("Technical alarms, such as a lead off or no data: %s. Imported recordings raise no alarm.")
+        % found["technical"],
+        SMALL,
+    )
 
 
 def _alarm(alarm: Row, clock: Clock) -> list[object]:

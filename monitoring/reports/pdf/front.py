@@ -4,13 +4,25 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 from reportlab.platypus import Flowable, KeepTogether
 
 from monitoring.alarms.models import Rhythm
 from monitoring.reports.models import Report
 from monitoring.reports.pdf import charts
-from monitoring.reports.pdf.layout import BODY, MUTED, SIMULATED, SMALL, STRONG, WARNING, Style, Text, beside, gap, heading, table
+from monitoring.reports.pdf.layout import (
+    BODY,
+    MUTED,
+    SIMULATED,
+    SMALL,
+    STRONG,
+    WARNING,
+    Style,
+    Text,
+    beside,
+    gap,
+    heading,
+    table,
+)
 from monitoring.reports.pdf.words import UNKNOWN, Clock, day_name, length, number, share, span_of
 from monitoring.reports.rhythm import Row
 
@@ -28,7 +40,10 @@ def opening(report: Report, findings: Row, identity: Row | None, clock: Clock) -
     period = [
         Text(_("Period"), SMALL),
         Text(_("%(start)s to %(end)s") % {name: clock.in_full(findings[name]) for name in ("start", "end")}, STRONG),
-        Text(_("%(length)s. Times are in %(zone)s.") % {"length": length(findings["end"] - findings["start"]), "zone": findings["zone"]}),
+        Text(
+            _("%(length)s. Times are in %(zone)s.")
+            % {"length": length(findings["end"] - findings["start"]), "zone": findings["zone"]}
+        ),
         Text(_("Devices: %s") % ", ".join(findings["devices"][:MOST_NAMED]) if findings["devices"] else ""),
     ]
     yield beside([list(_patient(report, findings, identity, clock)), period], (1, 1), shaded=True)
@@ -57,9 +72,17 @@ def summary(findings: Row, clock: Clock) -> Iterator[Flowable]:
     yield from heading(_("Summary"))
     yield _figures(
         (_("Worn"), length(whole["worn_s"]), _("%s of the period") % share(whole["worn_s"], period_s)),
-        (_("Analysable"), length(whole["analysable_s"]), _("%s of the period") % share(whole["analysable_s"], period_s)),
+        (
+            _("Analysable"),
+            length(whole["analysable_s"]),
+            _("%s of the period") % share(whole["analysable_s"], period_s),
+        ),
         (_("Readable ECG"), length(whole["observed_s"]), _("%s of the period") % share(whole["observed_s"], period_s)),
-        (_("Days with data"), _("%(some)s of %(all)s") % {"some": whole["days_with_data"], "all": len(findings["days"])}, ""),
+        (
+            _("Days with data"),
+            _("%(some)s of %(all)s") % {"some": whole["days_with_data"], "all": len(findings["days"])},
+            "",
+        ),
     )
     yield _figures(
         _extreme(_("Lowest heart rate"), whole["lowest"], clock),
@@ -68,7 +91,11 @@ def summary(findings: Row, clock: Clock) -> Iterator[Flowable]:
         _symptoms(findings),
     )
     yield _figures(
-        (_("AF burden"), share(whole["af_s"], whole["observed_s"]), _("of the readable ECG") + (_("; known permanent AF") if findings["permanent_af"] else "")),
+        (
+            _("AF burden"),
+            share(whole["af_s"], whole["observed_s"]),
+            _("of the readable ECG") + (_("; known permanent AF") if findings["permanent_af"] else ""),
+        ),
         _ectopy(_("Ventricular ectopy"), whole["ventricular"], whole["beats"]),
         _ectopy(_("Supraventricular ectopy"), whole["supraventricular"], whole["beats"]),
         (_("Clinical alarms"), number(findings["alarms"]["count"]), ""),
@@ -80,7 +107,10 @@ def summary(findings: Row, clock: Clock) -> Iterator[Flowable]:
 
 
 def _figures(*figures: tuple[str, str, str]) -> Flowable:
-    cells = [[Text(name, SMALL), Text(value, Style(11, bold=True)), Text(note, SMALL), gap(1.5)] for name, value, note in figures]
+    cells = [
+        [Text(name, SMALL), Text(value, Style(11, bold=True)), Text(note, SMALL), gap(1.5)]
+        for name, value, note in figures
+    ]
     return beside(cells, [1] * len(cells))
 
 
@@ -99,14 +129,16 @@ def _ectopy(name: str, count: int, beats: int) -> tuple[str, str, str]:
 
 def _symptoms(findings: Row) -> tuple[str, str, str]:
     count = sum(bool(symptom["episodes"]) for symptom in findings["symptoms"])
-    note = ngettext("%s with an episode", "%s with an episode", count) % count if findings["symptoms"] else ""
+    note = _("%s with an episode") % count if findings["symptoms"] else ""
     return _("Symptoms reported"), number(findings["symptom_count"]), note
 
 
 def _episodes(findings: Row, clock: Clock) -> Iterator[Flowable]:
     observed_s = findings["whole"]["observed_s"]
     if not observed_s and not any(found["count"] for found in findings["episodes"].values()):
-        yield Text(_("There is no readable ECG in this period, so the rhythm was not assessed."), Style(9, WARNING, True))
+        yield Text(
+            _("There is no readable ECG in this period, so the rhythm was not assessed."), Style(9, WARNING, True)
+        )
         return
     rows = []
     for kind, found in findings["episodes"].items():
@@ -114,10 +146,23 @@ def _episodes(findings: Row, clock: Clock) -> Iterator[Flowable]:
         if longest:
             rates = UNKNOWN if kind == "pause" else span_of(found["min_rate"], found["max_rate"])
             lengths = length(found["total_s"]), episode_length(longest)
-            rows.append([Text(name, Style(7.5, bold=True)), number(found["count"]), *lengths, clock.show(longest["start"]), rates])
+            rows.append(
+                [
+                    Text(name, Style(7.5, bold=True)),
+                    number(found["count"]),
+                    *lengths,
+                    clock.show(longest["start"]),
+                    rates,
+                ]
+            )
         else:
             rows.append([name, _("none found"), "", "", "", ""])
-    columns = [(_("Episodes in %s of readable ECG") % length(observed_s), 34), (_("Number"), -11), (_("In all"), -14), (_("Longest"), -14)]
+    columns = [
+        (_("Episodes in %s of readable ECG") % length(observed_s), 34),
+        (_("Number"), -11),
+        (_("In all"), -14),
+        (_("Longest"), -14),
+    ]
     yield table([*columns, (_("which began"), -16), (_("Rates, bpm"), -12)], rows)
 
 
@@ -138,5 +183,7 @@ def conclusion(report: Report, identity: Row | None, clock: Clock) -> Iterator[F
         lines = [Text(_("Signed by %(name)s on %(time)s") % signer, STRONG), Text(report.signed_by.email, SMALL)]
     else:
         lines = [Text(_("Draft: no clinician has signed this report."), STRONG)]
-    made = _("Automatic analysis of the data that had arrived by %s.") % clock.in_full((report.made_at or report.created_at).timestamp())
+    made = _("Automatic analysis of the data that had arrived by %s.") % clock.in_full(
+        (report.made_at or report.created_at).timestamp()
+    )
     yield KeepTogether([beside([[*lines, Text(made, BODY)]], [1], shaded=True)])

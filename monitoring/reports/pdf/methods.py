@@ -1,7 +1,7 @@
 """How each figure was reached."""
 
 from collections.abc import Iterator
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 
 from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
@@ -13,11 +13,20 @@ from monitoring.reports.rhythm import Row
 
 def methods(findings: Row) -> Iterator[Flowable]:
     chosen = [f"{name} ({METHODS[name].summary})" if name in METHODS else name for name in findings["methods"].values()]
-    software = _("Wardless %s. No person has edited the beats or episodes.") % version("wardless")
+    software = _("Automatic, by %s. No person has edited the beats or episodes.") % _product()
     if chosen:
-        software += " " + _("Methods chosen in place of the defaults, when this report was made: %s.") % "; ".join(chosen)
-    yield from heading(_("Methods and limits"), 40)
+        software += " " + _("Methods chosen in place of the defaults, when this report was made: %s.") % "; ".join(
+            chosen
+        )
+    yield from heading(_("Methods and limits"), 75)
     yield table([(_("Subject"), 1), (_("Method"), 7)], [(_("Analysis"), software), *_statements()])
+
+
+def _product() -> str:
+    try:
+        return f"Wardless {version('wardless')}"
+    except PackageNotFoundError:
+        return "Wardless"
 
 
 def _statements() -> list[tuple[str, str]]:
@@ -44,7 +53,7 @@ def _statements() -> list[tuple[str, str]]:
         )),
         (_("HRV"), _(
             "From normal-to-normal intervals of an ECG or a chest strap, outside fibrillation. A period of over 26 hours "
-            "is represented by the day with most such ECG. LF is 0.04 to 0.15 Hz and HF 0.15 to 0.4 Hz."
+            "is represented by the day with most such ECG, from its first beat to its last. LF is 0.04 to 0.15 Hz and HF 0.15 to 0.4 Hz."
         )),
         (_("Activity"), _("METs from accelerometer counts by Crouter's two-regression model, or as a device gave them.")),
         (_("Circadian"), _("Five-minute means by local time of day, averaged over days and smoothed, without exercise.")),

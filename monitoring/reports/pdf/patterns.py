@@ -21,7 +21,13 @@ def bands(findings: Row) -> Iterator[Flowable]:
     if findings["bands"] and (total := findings["whole"]["analysable_s"]):
         yield from heading(_("Time in each heart rate band"), 32)
         rows = [
-            [b["name"], _limits(b), length(b["seconds"]), share(b["seconds"], total), charts.meter(b["seconds"] / total, 66 * mm)]
+            [
+                b["name"],
+                _limits(b),
+                length(b["seconds"]),
+                share(b["seconds"], total),
+                charts.meter(b["seconds"] / total, 66 * mm),
+            ]
             for b in findings["bands"]
         ]
         yield table([(_("Band"), 30), (_("bpm"), 30), (_("Time"), -26), (_("Of analysable time"), -28), ("", 70)], rows)
@@ -41,7 +47,10 @@ def days(findings: Row, clock: Clock) -> Iterator[Flowable]:
         (_("S beats"), -11), (_("RMSSD, ms"), -12), (_("SDANN, ms"), -12),
     ]  # fmt: skip
     yield table(columns, [_day(day, clock) for day in findings["days"]])
-    yield Text(_("A dash means not known. The first and last days may be partial. RMSSD is the mean of five-minute values."), SMALL)
+    yield Text(
+        _("A dash means not known. The first and last days may be partial. RMSSD is the mean of five-minute values."),
+        SMALL,
+    )
 
 
 def _day(day: Row, clock: Clock) -> list[str]:
@@ -57,7 +66,10 @@ def _day(day: Row, clock: Clock) -> list[str]:
         extreme(day["highest"]),
         number(day["resting_hr"]["value"]),
         share(day["af"]["af_s"], day["af"]["observed_s"]),
-        *(number(day["ectopy"][name]) if day["ectopy"]["beats"] else UNKNOWN for name in ("ventricular", "supraventricular")),
+        *(
+            number(day["ectopy"][name]) if day["ectopy"]["beats"] else UNKNOWN
+            for name in ("ventricular", "supraventricular")
+        ),
         number(day["rmssd"]),
         number(day["sdann"]),
     ]
@@ -69,7 +81,9 @@ def variability(findings: Row, clock: Clock) -> Iterator[Flowable]:
     yield from heading(_("Heart rate variability"), 60 if features else 8)
     period = {"start": clock.show(hrv["start"], "j M, H:i"), "end": clock.show(hrv["end"], "j M, H:i")}
     if not features:
-        yield Text(_("Withheld for %(start)s to %(end)s: %(reason)s.") % (period | {"reason": hrv["features"][0]["reason"]}))
+        yield Text(
+            _("Withheld for %(start)s to %(end)s: %(reason)s.") % (period | {"reason": hrv["features"][0]["reason"]})
+        )
         return
     period["share"] = share(max(feature["share"] for feature in features.values()), 1)
     yield Text(_("From %(start)s to %(end)s. Normal intervals cover %(share)s of that time.") % period)
@@ -81,25 +95,36 @@ def variability(findings: Row, clock: Clock) -> Iterator[Flowable]:
         for name, title in FEATURES.items()
     ]
     values = table([(_("Measure"), 3), (_("Value"), -3), ("", 2)], rows, 54 * mm)
-    plots = [draw(hrv[name]) if hrv[name] else "" for name, draw in (("poincare", charts.poincare), ("spectrum", charts.spectrum))]
+    plots = [
+        draw(hrv[name]) if hrv[name] else ""
+        for name, draw in (("poincare", charts.poincare), ("spectrum", charts.spectrum))
+    ]
     yield beside([values, *plots], (62, 60, 62))
 
 
 def activity(findings: Row) -> Iterator[Flowable]:
-    known = [day["activity"] for day in findings["days"] if day["activity"] and day["activity"]["mean_mets"] is not None]
+    known = [
+        day["activity"] for day in findings["days"] if day["activity"] and day["activity"]["mean_mets"] is not None
+    ]
     yield from heading(_("Activity"), 50 if known else 8)
     if not known:
         yield Text(_("No movement was recorded."))
         return
     names = {
-        "sedentary": _("Sedentary, under 1.5 METs"), "light": _("Light, 1.5 to 3"), "moderate": _("Moderate, 3 to 6"),
-        "vigorous": _("Vigorous, 6 and over"), "not_worn": _("Not worn"),
+        "sedentary": _("Sedentary, <1.5 METs"), "light": _("Light, 1.5 to 3"), "moderate": _("Moderate, 3 to 6"),
+        "vigorous": _("Vigorous, 6 and over"), "not_worn": _("Not worn"), "unknown": _("Not measured"),
     }  # fmt: skip
-    yield table([(title, -1) for title in names.values()], [[length(60 * sum(day[name] for day in known)) for name in names]])
+    seconds = {name: 60 * sum(day[name] for day in known) for name in names if name != "unknown"}
+    seconds["unknown"] = max(findings["end"] - findings["start"] - sum(seconds.values()), 0)
+    yield table([(title, -1) for title in names.values()], [[length(seconds[name]) for name in names]])
     yield gap()
     yield charts.activity(findings["days"])
     if (effort := findings["effort"])["slope"] is not None:
-        response = {"slope": f"{effort['slope']:+.1f}", "minutes": number(effort["minutes"]), "r": number(effort["correlation"], 2)}
+        response = {
+            "slope": f"{effort['slope']:+.1f}",
+            "minutes": number(effort["minutes"]),
+            "r": number(effort["correlation"], 2),
+        }
         yield Text(_("Heart rate changes by %(slope)s bpm for each MET (%(minutes)s minutes, r = %(r)s).") % response)
     if any(day["approximate"] for day in known):
         yield Text(_("Some values are from a wrist or another limb, and are approximate."), SMALL)
@@ -116,8 +141,13 @@ def circadian(findings: Row) -> Iterator[Flowable]:
         return
     said = [_("From %s days.") % profile["days"]]
     if lowest := profile["minimum"]:
-        said.append(_("Lowest: %(rate)s bpm at %(time)s.") % {"rate": number(lowest["value"]), "time": hour_of_day(lowest["hour"])})
+        said.append(
+            _("Lowest: %(rate)s bpm at %(time)s.")
+            % {"rate": number(lowest["value"]), "time": hour_of_day(lowest["hour"])}
+        )
     if rise := profile["rise"]:
         hours = {"start": hour_of_day(rise["start_hour"]), "end": hour_of_day(rise["end_hour"])}
-        said.append(_("Steepest rise: %(rate)s bpm from %(start)s to %(end)s.") % (hours | {"rate": number(rise["value"])}))
+        said.append(
+            _("Steepest rise: %(rate)s bpm from %(start)s to %(end)s.") % (hours | {"rate": number(rise["value"])})
+        )
     yield Text(" ".join(said))
