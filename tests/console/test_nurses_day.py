@@ -1,9 +1,12 @@
 """A nurse's work from the browser alone. The test itself plays only the patient's phone."""
 
+import subprocess
+
 import pytest
 from playwright.sync_api import expect
 
 from accounts.times import iso
+from tests import needs
 from tests.api import Api, ago, ecg_batches, until
 from tests.console.screen import assert_accessible, follow, press, submit
 
@@ -30,6 +33,7 @@ def test_a_nurses_day(server, hospital, nurse, page):
     see_first_data(page, phone, start)
     take_an_alarm(page, phone, start)
     message_the_patient(page, phone)
+    get_the_report(page)
     discharge(page, phone)
     assert [device["hardware_id"] for device in hospital.rows("devices/", free=True)] == ["PHONE-1"]
 
@@ -122,6 +126,24 @@ def message_the_patient(page, phone):
     page.reload()
     expect(page.locator("#messages")).to_contain_text("Read ")
     assert_accessible(page)
+
+
+def get_the_report(page):
+    follow(page, "Reports")
+    expect(page.get_by_text("No reports yet")).to_be_visible()
+    press(page, "Last 24 hours")
+    press(page, "Make the report")
+    page.get_by_label("Conclusion").fill("Slow at rest, and well.")
+    assert_accessible(page)
+    press(page, "Sign off")
+    submit(page, "Sign")
+    expect(page.get_by_text("Signed by Test Nurse")).to_be_visible()
+    with page.expect_download() as download:
+        follow(page, "Download the PDF")
+    command = [needs.program("pdftotext", "poppler-utils"), download.value.path(), "-"]
+    said = subprocess.check_output(command, text=True)
+    assert all(words in said for words in (NAME, "45 bpm", "HR below 50 for 20 s", "Slow at rest, and well."))
+    follow(page, "Care")
 
 
 def discharge(page, phone):

@@ -44,7 +44,7 @@ def _statements() -> list[tuple[str, str]]:
             "From one ECG lead. Pause: no beat for 3 s. Bradycardia: 5 beats under 40 bpm. Tachycardia: 17 beats over "
             "140 bpm. Ventricular tachycardia: 5 ventricular beats over 100 bpm. Ventricular fibrillation: 4 s of "
             "flutter or fibrillation. Atrial fibrillation: irregular intervals and absent P waves. Kinds may overlap. "
-            "An episode stays listed when staff mark its alarm false. \"Over\" means that its start or end was not seen "
+            "An episode stays listed when staff mark its alarm false. “Over” means that its start or end was not seen "
             "in the period."
         )),
         (_("Burdens"), _(
@@ -52,11 +52,16 @@ def _statements() -> list[tuple[str, str]]:
             "supraventricular ectopy."
         )),
         (_("HRV"), _(
-            "From normal-to-normal intervals of an ECG or a chest strap, outside fibrillation. A period of over 26 hours "
-            "is represented by the day with most such ECG, from its first beat to its last. LF is 0.04 to 0.15 Hz and HF 0.15 to 0.4 Hz."
+            "From normal-to-normal intervals of an ECG or a chest strap, outside fibrillation. A period of over 26 "
+            "hours is represented by the day with most such ECG, from its first beat to its last. LF is 0.04 to 0.15 "
+            "Hz and HF 0.15 to 0.4 Hz."
         )),
-        (_("Activity"), _("METs from accelerometer counts by Crouter's two-regression model, or as a device gave them.")),
-        (_("Circadian"), _("Five-minute means by local time of day, averaged over days and smoothed, without exercise.")),
+        (_("Activity"), _(
+            "METs from accelerometer counts by Crouter's two-regression model, or as a device gave them."
+        )),
+        (_("Circadian"), _(
+            "Five-minute means by local time of day, averaged over days and smoothed, without exercise."
+        )),
         (_("Limits"), _(
             "Nothing is known of time with no readable signal. Atrial flutter, heart block, pacing, ST changes and QT "
             "are not analysed. Strips are unfiltered, and true to scale when printed on A4 at 100%. Wardless is not a "

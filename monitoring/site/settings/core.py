@@ -21,6 +21,7 @@ INSTALLED_APPS = [
     "monitoring.privacy",
     "monitoring.reports",
     "monitoring.integrations",
+    "monitoring.administration",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

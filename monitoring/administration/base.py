@@ -1,0 +1,237 @@
+"""The base of every admin class: Django's lists, search and URLs, with each change sent to the API."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple, cast
+
+from django import forms
+from django.contrib import admin, messages
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.contrib.admin.templatetags.admin_list import result_headers
+from django.contrib.admin.utils import lookup_field
+from django.contrib.admin.views.main import ChangeList
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path, reverse
+from django.utils import dateformat, timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from accounts.access import Caller
+from accounts.crypto import seal, unseal
+from accounts.models import User
+from monitoring.administration.calls import Refused, call_api
+from monitoring.administration.forms import ApiForm, Document
+
+SHOWN_ONCE = "shown_once"
+
+
+class Operation(NamedTuple):
+    """A button on a row's page. It calls the admin class's method `name`, after asking if there is a `warning`."""
+
+    name: str
+    label: Any
+    warning: Any = ""
+
+
+def caller_of(request: HttpRequest) -> Caller:
+    return Caller(cast(User, request.user))
+
+
+def show_once(request: HttpRequest, title: str, secret: str) -> None:
+    """On the next page. Django's messages would put it in a cookie."""
+    request.session[SHOWN_ONCE] = seal({"title": title, "secret": secret})
+
+
+def in_words(value: Any) -> Any:
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, datetime):
+        return dateformat.format(timezone.localtime(value), "j M Y, H:i:s T")
+    return "–" if value in (None, "") else value
+
+
+class _Listing(ChangeList):
+    def get_filters_params(self, params: Any = None) -> dict[str, Any]:
+        """Only `filter_form` filters: Django would let the address look into any column, a password's too."""
+        return {}
+
+
+class ApiAdmin(admin.ModelAdmin):
+    route: str
+    group: Any
+    title: Any
+    about: Any
+    add_label: Any = None
+    """With none, rows cannot be added."""
+    api_form: type[ApiForm] | None = None
+    editable = True
+    filter_form: type[forms.Form] | None = None
+    removal: Operation | None = None
+    operations: Sequence[Operation] = ()
+    list_per_page, show_full_result_count, actions = 50, False, None
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.admin_site.has_permission(request)
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return bool(self.add_label) and self.has_view_permission(request)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return bool(self.api_form) and self.editable and self.has_view_permission(request)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return bool(self.removal) and self.has_view_permission(request)
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[ChangeList]:
+        return _Listing
+
+    def get_urls(self) -> list[Any]:
+        view, name = self.admin_site.admin_view, f"{self.opts.app_label}_{self.opts.model_name}"
+        return [
+            path("", view(self.changelist_view), name=f"{name}_changelist"),
+            path("add/", view(self.add_view), name=f"{name}_add"),
+            path("<str:object_id>/change/", view(self.change_view), name=f"{name}_change"),
+            path("<str:object_id>/<slug:operation>/", view(self.operation_view), name=f"{name}_operation"),
+        ]
+
+    def url(self, page: str = "changelist", *args: Any) -> str:
+        return reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_{page}", args=args)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        rows = super().get_queryset(request)
+        if self.filter_form and request.path == self.url():
+            given = self.filter_form(request.GET)
+            return self.filtered(rows, given.cleaned_data) if given.is_valid() else rows.none()
+        return rows
+
+    def filtered(self, rows: QuerySet[Any], given: dict[str, Any]) -> QuerySet[Any]:
+        return rows.filter(**{name: value for name, value in given.items() if value})
+
+    def route_of(self, row: Any) -> str:
+        return f"{self.route}{row.pk}/"
+
+    def read(self, request: HttpRequest, row: Any) -> Document:
+        return call_api(request, "GET", self.route_of(row))
+
+    def write(self, request: HttpRequest, row: Any, body: Document) -> Document:
+        return (
+            call_api(request, "PATCH", self.route_of(row), body) if row else call_api(request, "POST", self.route, body)
+        )
+
+    def written(self, request: HttpRequest, answer: Document, is_new: bool) -> None:
+        """After the commit."""
+
+    def facts(self, request: HttpRequest, row: Any) -> list[tuple[Any, Any]]:
+        """Shown above the form."""
+        return []
+
+    def name_of(self, row: Any) -> str:
+        return str(row)
+
+    def operations_for(self, row: Any) -> list[Operation]:
+        return [*self.operations, *([self.removal] if self.removal else [])]
+
+    def remove(self, request: HttpRequest, row: Any) -> str:
+        call_api(request, "DELETE", self.route_of(row))
+        return _("%(name)s is removed.") % {"name": self.name_of(row)}
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        try:
+            listing = self.get_changelist_instance(request)
+        except IncorrectLookupParameters:
+            return redirect(self.url())
+        number, last = listing.page_num, listing.paginator.num_pages
+        return self.page(
+            request,
+            "list",
+            listing=listing,
+            headers=list(result_headers(listing)),
+            rows=[(self.url("change", row.pk), self._cells(row)) for row in listing.result_list],
+            filters=self.filter_form(request.GET) if self.filter_form else None,
+            previous=listing.get_query_string({"p": number - 1}) if 1 < number <= last else None,
+            next=listing.get_query_string({"p": number + 1}) if 0 < number < last else None,
+        )
+
+    def changeform_view(self, request: HttpRequest, object_id: Any = None, *args: Any, **kwargs: Any) -> HttpResponse:
+        row = self._row(request, object_id) if object_id else None
+        may = self.has_change_permission(request, row) if row else self.has_add_permission(request)
+        if not may and (row is None or request.method == "POST"):
+            raise PermissionDenied
+        form = None
+        if may and self.api_form:
+            data = request.POST if request.method == "POST" else None
+            form = self.api_form(data, self.model, self.read(request, row) if row else {}, caller_of(request))
+            if form.is_bound and form.is_valid() and self._save(request, row, form):
+                return redirect(self.url())
+        if row is None:
+            return self.page(request, "form", form=form, heading=self.add_label)
+        facts = [(name, in_words(value)) for name, value in self.facts(request, row)]
+        buttons = [(self.url("operation", row.pk, each.name), each) for each in self.operations_for(row)]
+        return self.page(request, "form", form=form, heading=self.name_of(row), row=row, facts=facts, buttons=buttons)
+
+    def operation_view(self, request: HttpRequest, object_id: str, operation: str) -> HttpResponse:
+        row = self._row(request, object_id)
+        chosen = next((each for each in self.operations_for(row) if each.name == operation), None)
+        if chosen is None:
+            raise Http404
+        back = self.url("change", row.pk)
+        if request.method != "POST":
+            return self.page(request, "confirm", heading=self.name_of(row), operation=chosen, back=back)
+        try:
+            if done := getattr(self, operation)(request, row):
+                messages.success(request, done)
+        except Refused as refusal:
+            messages.error(request, " ".join(error["detail"] for error in refusal.errors))
+            return redirect(back)
+        return redirect(self.url() if chosen is self.removal else back)
+
+    def page(self, request: HttpRequest, template: str, **context: Any) -> HttpResponse:
+        sealed = request.session.pop(SHOWN_ONCE, None)
+        context = {"screen": self, "heading": self.title, "shown_once": sealed and unseal(sealed)} | context
+        return render(request, f"administration/{template}.html", self.admin_site.each_context(request) | context)
+
+    def _row(self, request: HttpRequest, object_id: str) -> Any:
+        if (row := self.get_object(request, object_id)) is None:
+            raise Http404
+        return row
+
+    def _cells(self, row: Any) -> list[Any]:
+        found = [lookup_field(name, row, self) for name in self.list_display]
+        return [
+            in_words(dict(f.flatchoices).get(value, value) if f and f.choices else value) for f, _attr, value in found
+        ]
+
+    def _save(self, request: HttpRequest, row: Any, form: ApiForm) -> bool:
+        # Only what differs is sent, so that the audit trail names what changed.
+        body = {name: value for name, value in form.body().items() if not row or value != form.document.get(name)}
+        if not body:
+            messages.info(request, _("Nothing was changed."))
+            return True
+        try:
+            with transaction.atomic():
+                answer = self.write(request, row, body)
+        except Refused as refusal:
+            form.refuse(refusal.errors)
+            return False
+        messages.success(request, _("Saved."))
+        self.written(request, answer, is_new=row is None)
+        return True
+
+
+def removal(warning: Any) -> Operation:
+    return Operation("remove", gettext_lazy("Remove"), warning)
+
+
+def column(label: Any, value: Any, ordering: str | None = None) -> Any:
+    """For `list_display`. `value` is a field's name, or a function of the row."""
+
+    @admin.display(description=capfirst(label), ordering=ordering or (value if isinstance(value, str) else None))
+    def cell(row: Any) -> Any:
+        return getattr(row, value) if isinstance(value, str) else value(row)
+
+    return cell

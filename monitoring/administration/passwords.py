@@ -1,0 +1,95 @@
+"""Links by which staff choose a password: an invitation, or a reset. Setting the password ends the link."""
+
+from datetime import timedelta
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import views
+from django.contrib.auth.tokens import default_token_generator
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse, reverse_lazy
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts import audit
+from accounts.access import Caller, Right
+from accounts.api.fields import Moment
+from accounts.api.problems import Conflict
+from accounts.api.views import StaffViewSet
+from accounts.models import User
+from accounts.sign_in.backends import active_user
+from accounts.tenancy import enter_scope
+from monitoring.notifications.senders import send_email
+from monitoring.notifications.wording import Text
+
+
+def send_password_link(*, by: Caller, user: User, origin: str) -> dict[str, Any]:
+    """The link is given back only if it could not be emailed."""
+    if not user.is_active:
+        raise Conflict(_("This account is switched off. Switch it on first."), "inactive")
+    link = origin.rstrip("/") + reverse("set-password", args=[user.pk, default_token_generator.make_token(user)])
+    audit.record(by, "user.reset_link_made" if user.has_usable_password() else "user.invited", subject=user.pk)
+    error = send_email(user.email, _letter(user, link), uuid4())
+    expires_at = timezone.now() + timedelta(seconds=settings.PASSWORD_RESET_TIMEOUT)
+    return {"emailed": not error, "error": error, "link": link if error else None, "expires_at": expires_at}
+
+
+def _letter(user: User, link: str) -> Text:
+    words = {"organisation": " ".join(user.organisation.name.split()), "email": user.email, "link": link}
+    words["hours"] = str(settings.PASSWORD_RESET_TIMEOUT // 3600)
+    subject = _("Choose a new Wardless password") if user.has_usable_password() else _("Your invitation to Wardless")
+    body = _(
+        "An administrator at %(organisation)s asks you to choose a password for Wardless, where you sign in as "
+        "%(email)s.\n\n%(link)s\n\nThe link works once, within %(hours)s hours. If you did not expect it, tell them."
+    )
+    return Text(subject, body % words)
+
+
+class PasswordLinkSerializer(serializers.Serializer):
+    emailed = serializers.BooleanField()
+    error = serializers.CharField(allow_blank=True, help_text="Why it was not emailed.")
+    link = serializers.CharField(allow_null=True, help_text="Given only if it was not emailed. Pass it on yourself.")
+    expires_at = Moment()
+
+
+class PasswordLinkRoutes(StaffViewSet):
+    queryset = User.objects.all()
+    read_right = write_right = Right.ADMINISTER
+
+    @extend_schema(request=None, responses=PasswordLinkSerializer)
+    @action(detail=True, methods=["post"], url_path="password-link")
+    def password_link(self, request: Request, pk: Any) -> Response:
+        """Invite somebody, or let them choose a new password. Their old one works until they do."""
+        origin = settings.WARDLESS_PUBLIC_URL or request.build_absolute_uri("/")
+        sent = send_password_link(by=self.caller, user=self.get_object(), origin=origin)
+        return Response(PasswordLinkSerializer(sent).data)
+
+
+class SetPassword(views.PasswordResetConfirmView):
+    """It signs nobody in, so a second factor is still asked for."""
+
+    template_name, success_url = "administration/set_password.html", reverse_lazy("sign-in")
+
+    def get_user(self, uidb64: UUID) -> User | None:  # type: ignore[override]
+        if user := active_user(pk=uidb64):
+            enter_scope(user.organisation_id)
+        return user
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        old, user = form.user.password, form.save(commit=False)
+        with transaction.atomic():
+            # Of two uses at once, one wins.
+            if User.objects.filter(pk=user.pk, password=old).update(password=user.password):
+                audit.record(Caller(user), "user.password_set", subject=user.pk)
+                messages.success(self.request, _("Your password is set. Sign in with it."))
+        self.request.session.pop(views.INTERNAL_RESET_SESSION_TOKEN, None)
+        return redirect(self.get_success_url())

@@ -1,0 +1,38 @@
+"""The admin classes, in the order of the menu."""
+
+from accounts.models import AuditEntry, Organisation, Token, User
+from accounts.patients.models import CareTeam, Ward
+from devices.models import DeviceType, Variable
+from monitoring.administration.screens import (
+    alarms,
+    devices,
+    escalation,
+    organisation,
+    staff,
+    telemold,
+    tokens,
+    trail,
+    webhooks,
+)
+from monitoring.administration.site import site
+from monitoring.alarms.models import Rule, TechnicalLimit
+from monitoring.gateway.models import DeviceLetter, EventNumber, VariableLetter
+from monitoring.integrations.models import Webhook, WebhookDelivery
+from monitoring.notifications.models import EscalationPolicy
+
+site.register(Organisation, organisation.OrganisationAdmin)
+site.register(User, staff.StaffAdmin)
+site.register(Ward, organisation.WardAdmin)
+site.register(CareTeam, organisation.CareTeamAdmin)
+site.register(AuditEntry, trail.TrailAdmin)
+site.register(Rule, alarms.RuleAdmin)
+site.register(TechnicalLimit, alarms.LimitAdmin)
+site.register(EscalationPolicy, escalation.PolicyAdmin)
+site.register(DeviceType, devices.DeviceTypeAdmin)
+site.register(Variable, devices.VariableAdmin)
+site.register(Token, tokens.TokenAdmin)
+site.register(Webhook, webhooks.WebhookAdmin)
+site.register(WebhookDelivery, webhooks.DeliveryAdmin)
+site.register(DeviceLetter, telemold.DeviceLetterAdmin)
+site.register(VariableLetter, telemold.VariableLetterAdmin)
+site.register(EventNumber, telemold.EventNumberAdmin)

@@ -1,0 +1,109 @@
+"""The organisation's default rules and technical alarms."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from devices.models import Variable
+from monitoring.administration.base import ApiAdmin, column, removal
+from monitoring.administration.calls import call_api
+from monitoring.administration.forms import ApiForm, Document
+from monitoring.alarms.api.rule_fields import NEEDED, OF_SOME_KINDS, OPTIONAL
+from monitoring.alarms.models import Cause, Relation, Rule, TechnicalLimit
+from monitoring.alarms.technical.limits import USUAL
+
+
+class VariableChoice(forms.ModelChoiceField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(Variable.objects.order_by("label"), to_field_name="name", label=_("Variable"), **options)
+
+    def label_from_instance(self, variable: Any) -> str:
+        return f"{variable.label} ({variable.unit})" if variable.unit else variable.label
+
+
+class RuleForm(ApiForm):
+    variable = VariableChoice(required=False)
+    activity_relation = forms.ChoiceField(choices=[("", _("at any activity")), *Relation.choices[:2]], required=False)
+    fixed = ["kind", "variable", "episode"]
+    sections = [
+        (_("Condition"), [
+            "kind", "variable", "episode", "relation", "threshold", "within_days", "due_by", "duration_s",
+            "activity_relation", "activity_mets",
+        ]),
+        (_("Alarm"), ["priority", "remind_after_s", "quiet_from", "quiet_until", "patient_message", "enabled"]),
+        (_("Clearing"), ["hysteresis", "clear_after_s"]),
+    ]  # fmt: skip
+    wording = {
+        "kind": (_("Raise an alarm when"), ""),
+        "episode": (_("Rhythm"), ""),
+        "relation": (_("Is"), _("For a change over days, above is a rise and below a fall.")),
+        "threshold": (_("Limit"), _("In the variable's unit. For a change, its size.")),
+        "due_by": (_("Not measured by"), _("In the patient's time zone.")),
+        "duration_s": (_("For at least, seconds"), ""),
+        "activity_relation": (_("Only while activity is"), ""),
+        "activity_mets": (_("Activity limit, METs"), _("Rest is about 1, and walking about 3.")),
+        "remind_after_s": (_("Remind after, seconds"), _("Empty for the usual time; 0 for never.")),
+        "patient_message": (_("Message to the patient's phone"), _("Optional.")),
+        "enabled": (_("In force"), ""),
+        "hysteresis": (_("Margin"), _("How far back past the limit a value must come.")),
+        "clear_after_s": (_("Stays away for, seconds"), ""),
+    }
+
+    def adjust(self) -> None:
+        for name in OF_SOME_KINDS:
+            self.fields[name].required = False
+            kinds = [kind for kind in NEEDED if name in NEEDED[kind] | OPTIONAL[kind]]
+            self.fields[name].widget.attrs["data-kinds"] = " ".join(kinds)
+
+    def body(self) -> Document:
+        body = super().body()
+        taken = NEEDED[body["kind"]] | OPTIONAL[body["kind"]]
+        unset = [name for name in OF_SOME_KINDS if name not in taken or body[name] is None]
+        return body | {name: Rule._meta.get_field(name).get_default() for name in unset}  # type: ignore[union-attr]
+
+
+class RuleAdmin(ApiAdmin):
+    group, title, add_label = _("Alarms"), _("Default rules"), _("Add a rule")
+    about = _("They apply to every patient who has no rule of their own on the same subject.")
+    route, api_form, ordering = "alarm-rules/", RuleForm, ["created_at"]
+    list_display = [column(_("Rule"), str), "priority", column(_("In force"), "enabled"), "quiet_from", "quiet_until"]
+    removal = removal(_("It stops raising alarms for all patients at once, and its active alarms end."))
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).filter(patient=None, retired_at=None)
+
+
+class LimitForm(ApiForm):
+    cause = forms.ChoiceField(label=_("Alarm"), choices=[(cause, Cause(cause).label) for cause in USUAL])
+    fixed = ["cause"]
+    sections = [("", ["cause", "after_s", "priority", "enabled"])]
+    wording = {
+        "after_s": (_("Raised after, seconds"), _("0 for one that is raised at once.")),
+        "enabled": (_("In force"), ""),
+    }
+
+
+class LimitAdmin(ApiAdmin):
+    group, title, add_label = _("Alarms"), _("Technical alarms"), _("Change a usual limit")
+    about = _("Your own waits and priorities for no data, a lead off, a low battery and the like.")
+    route, api_form, ordering = "technical-limits/", LimitForm, ["cause"]
+    list_display = [
+        "cause",
+        column(_("Raised after, seconds"), "after_s"),
+        "priority",
+        column(_("In force"), "enabled"),
+    ]
+    removal = removal(_("The usual wait and priority apply again."))
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).filter(patient=None)
+
+    def name_of(self, row: TechnicalLimit) -> str:
+        return row.get_cause_display()
+
+    def write(self, request: HttpRequest, row: Any, body: Document) -> Document:
+        """The API replaces a limit whole."""
+        return call_api(request, "POST", self.route, (self.read(request, row) if row else {}) | body)

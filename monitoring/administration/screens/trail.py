@@ -1,0 +1,97 @@
+"""The audit trail's search."""
+
+from datetime import date, datetime, time
+from typing import Any
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.models import AuditEntry, Token, User
+from accounts.patients.models import Patient
+from monitoring.administration.base import ApiAdmin, caller_of, column
+from monitoring.administration.forms import day_field
+
+_DAYS = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2199, 1, 1))]
+LONGEST_DETAIL = 120
+
+
+class TrailFilter(forms.Form):
+    user = forms.ModelChoiceField(
+        User.objects.order_by("name", "email"), label=_("Who"), required=False, empty_label=_("Anyone")
+    )
+    patient = forms.IntegerField(label=_("Patient number"), required=False, min_value=1, max_value=2**31 - 1)
+    action = forms.CharField(label=_("Action contains"), required=False, max_length=64)
+    start = day_field(_("From"), required=False, validators=_DAYS)
+    end = day_field(_("To"), required=False, validators=_DAYS)
+    subject = forms.CharField(label=_("Id of the thing"), required=False, max_length=64)
+    emergency = forms.BooleanField(label=_("Only emergency access"), required=False)
+
+    def clean_patient(self) -> Patient | None:
+        if (number := self.cleaned_data["patient"]) is None:
+            return None
+        if patient := Patient.objects.filter(number=number).first():
+            return patient
+        raise forms.ValidationError(_("No patient has this number."))
+
+
+def _who(entry: AuditEntry) -> Any:
+    if entry.user is None:
+        return _("The system")
+    return _("%s, by a token") % entry.user if entry.token_id else entry.user
+
+
+def _details(entry: AuditEntry) -> list[tuple[str, str]]:
+    return [
+        (name, ", ".join(map(str, value)) if isinstance(value, list) else str(value))
+        for name, value in entry.detail.items()
+    ]
+
+
+def _summary(entry: AuditEntry) -> str:
+    text = "; ".join(
+        [str(_("Emergency access"))] * entry.emergency + [f"{name}: {value}" for name, value in _details(entry)]
+    )
+    return text[:LONGEST_DETAIL] + ("…" if len(text) > LONGEST_DETAIL else "")
+
+
+class TrailAdmin(ApiAdmin):
+    group, title = _("Organisation"), _("Audit trail")
+    about = _("Who viewed, exported or changed what. Nobody can alter it.")
+    filter_form, ordering, sortable_by, list_select_related = TrailFilter, ["-time"], [], ["user"]
+    list_display = [
+        "time",
+        column(_("Who"), _who),
+        "action",
+        column(_("Patient"), "number"),
+        column(_("Detail"), _summary),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        audit.record_view(caller_of(request), "audit.viewed")
+        numbers = Patient.objects.filter(pk=OuterRef("patient_id")).values("number")
+        return super().get_queryset(request).annotate(number=Subquery(numbers))
+
+    def filtered(self, rows: QuerySet[Any], given: dict[str, Any]) -> QuerySet[Any]:
+        lookups = {name: given[name] for name in ("user", "subject", "emergency")} | {
+            "action__icontains": given["action"]
+        }
+        for name, lookup, clock in (("start", "time__gte", time.min), ("end", "time__lte", time.max)):
+            lookups[lookup] = given[name] and timezone.make_aware(datetime.combine(given[name], clock))
+        return super().filtered(rows.filter(audit.about(given["patient"].pk)) if given["patient"] else rows, lookups)
+
+    def name_of(self, row: AuditEntry) -> str:
+        return row.action
+
+    def facts(self, request: HttpRequest, row: Any) -> list[tuple[Any, Any]]:
+        about = [
+            (_("Patient"), row.number),
+            (_("Id of the thing"), row.subject),
+            (_("Emergency access"), row.emergency),
+        ]
+        token = Token.objects.filter(pk=row.token_id).first()
+        return [(_("Time"), row.time), (_("Who"), _who(row)), (_("Token"), token), *about, *_details(row)]

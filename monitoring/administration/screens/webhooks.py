@@ -1,0 +1,114 @@
+"""Webhooks and their delivery log."""
+
+import json
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from monitoring.administration.base import ApiAdmin, Operation, column, in_words, removal, show_once
+from monitoring.administration.calls import call_api
+from monitoring.administration.forms import ApiForm, Document, ticks
+from monitoring.integrations.models import DeliveryState, Webhook, WebhookDelivery
+from monitoring.integrations.webhooks.outbox import EVENT_TYPES
+
+
+class WebhookForm(ApiForm):
+    events = ticks(
+        _("Events"), [(name, name) for name in EVENT_TYPES], required=False, help_text=_("Tick none to send all.")
+    )
+    sections = [("", ["description", "url", "events", "enabled"])]
+    wording = {"url": (_("Address"), _("A public https address, or one in a network that the operator allows."))}
+
+
+def _log(webhook: Webhook) -> str:
+    url = reverse("admin:integrations_webhookdelivery_changelist", query={"webhook": webhook.pk})
+    failed = webhook.deliveries.filter(state=DeliveryState.FAILED).count()
+    return format_html('<a href="{}">{}</a>', url, _("%s failed") % failed if failed else _("None failed"))
+
+
+class WebhookAdmin(ApiAdmin):
+    group, title, add_label = _("Connections"), _("Webhooks"), _("Add a webhook")
+    about = _("Addresses of other systems that are told of events, in signed messages.")
+    route, api_form, ordering = "webhooks/", WebhookForm, ["created_at"]
+    list_display = [
+        column(_("Webhook"), str),
+        column(_("Events"), lambda hook: ", ".join(hook.events) or _("All")),
+        "enabled",
+        column(_("Deliveries"), _log),
+    ]
+    operations = [
+        Operation("send_test", _("Send a test")),
+        Operation("replay", _("Replay the undelivered")),
+        Operation(
+            "rotate",
+            _("Make a new secret"),
+            _("The old secret goes on signing for 24 hours. Give the receiver the new one by then."),
+        ),
+    ]
+    removal = removal(_("Nothing more is sent to it, and its delivery log is deleted."))
+
+    def facts(self, request: HttpRequest, row: Any) -> list[tuple[Any, Any]]:
+        return [(_("Deliveries"), _log(row))]
+
+    def written(self, request: HttpRequest, answer: Document, is_new: bool) -> None:
+        if "secret" in answer:
+            show_once(request, str(_("Copy the signing secret now. It is not shown again.")), answer["secret"])
+
+    def send_test(self, request: HttpRequest, webhook: Webhook) -> Any:
+        call_api(request, "POST", f"{self.route_of(webhook)}test/")
+        return _("A test is on its way. The delivery log will show the answer.")
+
+    def replay(self, request: HttpRequest, webhook: Webhook) -> Any:
+        return _("Deliveries to be sent again: %(deliveries)s.") % call_api(
+            request, "POST", f"{self.route_of(webhook)}replay/"
+        )
+
+    def rotate(self, request: HttpRequest, webhook: Webhook) -> None:
+        self.written(request, call_api(request, "POST", f"{self.route_of(webhook)}rotate/"), is_new=False)
+
+
+class DeliveryFilter(forms.Form):
+    webhook = forms.ModelChoiceField(Webhook.objects.all(), label=_("Webhook"), required=False, empty_label=_("Any"))
+    state = forms.ChoiceField(label=_("State"), choices=[("", _("Any")), *DeliveryState.choices], required=False)
+
+
+def _answer(attempt: Document) -> str:
+    return attempt["error"] or f"HTTP {attempt['status']}"
+
+
+class DeliveryAdmin(ApiAdmin):
+    group, title = _("Connections"), _("Delivery log")
+    about = _("What was sent to each webhook in the last 30 days, and what it answered.")
+    route, filter_form, ordering, list_select_related = (
+        "webhook-deliveries/",
+        DeliveryFilter,
+        ["-created_at"],
+        ["webhook"],
+    )
+    list_display = [
+        column(_("Time"), "created_at"),
+        column(_("Event"), "type"),
+        "webhook",
+        "state",
+        column(_("Last answer"), lambda delivery: _answer(delivery.attempts[-1]) if delivery.attempts else None),
+    ]
+    operations = [Operation("replay", _("Send it again"))]
+
+    def name_of(self, row: WebhookDelivery) -> str:
+        return row.type
+
+    def facts(self, request: HttpRequest, row: Any) -> list[tuple[Any, Any]]:
+        sent = self.read(request, row)
+        attempts = [(in_words(datetime.fromisoformat(each["time"])), _answer(each)) for each in sent["attempts"]]
+        body = format_html("<pre>{}</pre>", json.dumps(sent["payload"], indent=2))
+        state = [(_("State"), row.get_state_display()), (_("Next attempt"), row.due_at)]
+        return [(_("Webhook"), row.webhook), (_("Id"), row.pk), *state, *attempts, (_("Message"), body)]
+
+    def replay(self, request: HttpRequest, delivery: WebhookDelivery) -> Any:
+        call_api(request, "POST", f"{self.route_of(delivery)}replay/")
+        return _("It will be sent again.")
