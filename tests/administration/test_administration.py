@@ -1,7 +1,9 @@
 import re
+import socket
 from datetime import timedelta
 from html import unescape
 from html.parser import HTMLParser
+from ipaddress import ip_network
 
 import pytest
 import time_machine
@@ -14,6 +16,7 @@ from hypothesis import strategies as st
 from accounts.models import Organisation
 from monitoring.administration.screens import site
 from monitoring.administration.screens.hours import read_hours, write_hours
+from monitoring.integrations.models import WebhookDelivery
 from monitoring.notifications.chain import DAYS
 from tests.api import Api
 from tests.ward import signed_in
@@ -86,7 +89,16 @@ def test_a_form_from_another_site_is_refused(ours, admin):
     assert [ward["name"] for ward in ours.rows("wards/")] == ["Own"]
 
 
-def furnish(hospital, name):
+@pytest.fixture
+def receiver(settings):
+    """An address of the test's own. Nothing runs the deliveries."""
+    settings.WARDLESS_WEBHOOK_NETWORKS = [ip_network("127.0.0.1")]
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        yield f"http://127.0.0.1:{listener.getsockname()[1]}/"
+
+
+def furnish(hospital, name, receiver):
+    hospital.post(f"webhooks/{hospital.post('webhooks/', url=receiver, description=name)['id']}/test/")
     team = hospital.post("care-teams/", name=name, members=[hospital.colleague("clinician", name=name).id])
     hospital.post("wards/", name=name)
     hours = [{"days": ["mon", "wed"], "start": "08:00", "end": "00:00"}]
@@ -97,9 +109,9 @@ def furnish(hospital, name):
     hospital.post("telemold/event-ids/", number=25, kind="disconnected", note=name)
 
 
-def test_every_screen_shows_only_ones_own_and_saves_unchanged(ours, theirs, admin):
-    furnish(ours, "<b>Ours</b>")
-    furnish(theirs, "Theirs")
+def test_every_screen_shows_only_ones_own_and_saves_unchanged(ours, theirs, admin, receiver):
+    furnish(ours, "<b>Ours</b>", receiver)
+    furnish(theirs, "Theirs", receiver)
     for screen in SCREENS:
         with ours.scope():
             own = screen.model.objects.get(pk=ours.id) if screen.model is Organisation else screen.model.objects.first()
@@ -129,6 +141,7 @@ def test_settings_and_methods(ours, admin):
     page = f"accounts/organisation/{ours.id}/change/"
     assert "Nothing was saved." in admin.save(page, methods_detector="eguchi")
     assert "Nothing was saved." in admin.save(page, session_timeout_minutes=1)
+    assert "deleted for good. Tick" in admin.save(page, signal_retention_days=3)
     admin.save(page, methods_detector="manso", timezone="Europe/Lisbon")
     assert (ours.get("organisation/")["methods"], ours.get("organisation/")["timezone"]) == (
         {"detector": "manso"},
@@ -235,6 +248,23 @@ def test_bands_are_rows(ours, admin):
     admin.save(f"devices/variable/{spo2}/change/", **changes)
     bands = [tuple(band.values()) for band in ours.get(f"variables/{spo2}/")["bands"]]
     assert bands == [("Borderline", None, 94), ("Normal", 94, None), ("Full", 99, None)]
+
+
+def test_a_webhook_is_checked_and_a_failed_delivery_replayed(ours, admin, receiver, settings):
+    first = secret(admin.save("integrations/webhook/add/", url=receiver, events="report.signed"))
+    [hook] = [f"/admin/integrations/webhook/{row['id']}" for row in ours.rows("webhooks/")]
+    assert first not in admin.page(f"{hook}/change/")
+    assert secret(admin.client.post(f"{hook}/rotate/", follow=True).text) != first
+    admin.client.post(f"{hook}/send_test/")
+    attempt = {"time": "2026-01-05T09:30:00Z", "status": 503, "error": "", "duration_ms": 5}
+    with ours.scope():
+        WebhookDelivery.objects.update(state="failed", due_at=None, attempts=[attempt])
+    assert "1 failed" in admin.page("integrations/webhook/")
+    assert "HTTP 503" in admin.page("integrations/webhookdelivery/?state=failed")
+    admin.save(f"integrations/webhookdelivery/{ours.rows('webhook-deliveries/')[0]['id']}/replay/")
+    assert [row["state"] for row in ours.rows("webhook-deliveries/")] == ["pending"]
+    settings.WARDLESS_WEBHOOK_NETWORKS = []
+    assert "The address is not public." in admin.save("integrations/webhook/add/", url=receiver)
 
 
 def test_the_trail_is_searched_by_patient(ours, admin):

@@ -1,5 +1,6 @@
 """The organisation's settings, wards and care teams."""
 
+from math import inf
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -21,16 +22,20 @@ _PARTS = {
     "hrv": _("Editing of intervals for HRV"),
     "mets": _("METs"),
 }
+_RETENTION = ["signal_retention_days", "values_retention_days", "record_retention_days"]
 
 
 class OrganisationForm(ApiForm):
+    deletion_agreed = forms.BooleanField(
+        label=_("I mean to shorten a period, and so to delete older data"), required=False
+    )
     timezone = forms.ChoiceField(choices=lambda: [(zone, zone) for zone in sorted(available_timezones())])
     sections = [
         (_("Organisation"), ["name", "timezone"]),
         (_("Signing in"), ["session_timeout_minutes", "requires_second_factor"]),
         (
             _("Days to keep data before it is deleted for good"),
-            ["signal_retention_days", "values_retention_days", "record_retention_days"],
+            [*_RETENTION, "deletion_agreed"],
         ),
     ]
     wording = {"timezone": (_("Time zone"), _("For the board and for staff hours. Each patient has their own."))}
@@ -46,8 +51,14 @@ class OrganisationForm(ApiForm):
         title = _("Published methods, for data that arrives from now on")
         self.sections = [*self.sections, (title, [f"methods_{choice}" for choice in CHOICES])]
 
+    def clean_deletion_agreed(self) -> None:
+        kept = [(self.cleaned_data.get(name) or inf, self.document[name] or inf) for name in _RETENTION]
+        if any(new < old for new, old in kept) and not self.cleaned_data["deletion_agreed"]:
+            raise forms.ValidationError(_("Older data would be deleted for good. Tick this if you mean that."))
+
     def body(self) -> Document:
         body = super().body()
+        del body["deletion_agreed"]
         chosen = {choice: body.pop(f"methods_{choice}") for choice in CHOICES}
         return body | {"methods": {choice: name for choice, name in chosen.items() if name}}
 
