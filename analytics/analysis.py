@@ -22,7 +22,7 @@ from analytics.episodes import Report, merge_episodes
 from analytics.feeds import Claimed, Feed, feeds_of
 from analytics.models import Stream
 from analytics.periods import mark_stale
-from analytics.readings import reading_values
+from analytics.readings import not_yet_stored, reading_values
 from analytics.values import Value, save_values
 from devices.codecs.blocks import Reading, unpack
 from devices.models import Device
@@ -83,6 +83,8 @@ def analyse_batches(batches: Sequence[Claimed]) -> Changes:
     owners = {batch.patient_id: batch.organisation_id for batch in batches}
     streams = _streams({key: owners[key.patient_id] for key in (*feeds, *readings)})
     results = Results(reading_values([(streams[key], *pair) for key, found in readings.items() for pair in found]))
+    if quiet := batches[0].turn == Turn.QUIET:
+        results.values = not_yet_stored(results.values)
     for key, found in feeds.items():
         stream = streams[key]
         _analyse_stream(stream, found, methods[stream.organisation_id], placements.get(key.device_id, ""), results)
@@ -91,7 +93,6 @@ def analyse_batches(batches: Sequence[Claimed]) -> Changes:
     save_values(results.values)
     save_beats(results.beats)
     episodes = merge_episodes(results.episodes)
-    quiet = batches[0].turn == Turn.QUIET
     mark_stale(results.values, results.revised, quiet, results.beats, episodes)
     current = latest.advance(results.values)
     return Changes() if quiet else Changes(results.values, current, episodes, results.revised)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from analytics import dsp
 from analytics.feeds import Claimed
 from analytics.models import Stream
-from analytics.values import Value
+from analytics.values import Value, load_values, measured_in
 from devices.codecs.blocks import Reading
 from devices.models import Variable
 
@@ -27,6 +27,16 @@ def reading_values(found: Sequence[tuple[Stream, Claimed, list[Reading]]]) -> li
             )
             values.append(Value.of(batch.organisation_id, batch.patient_id, measured, stream.pk, batch.received_at))
     return values
+
+
+def not_yet_stored(values: list[Value]) -> list[Value]:
+    """No method changes a device's reading, and staff may have struck it out since."""
+    if not values:
+        return []
+    times = [value.t for value in values]
+    stored = measured_in(list({value.patient_id for value in values}), min(times), max(times) + 1)
+    known = {value.key for value in load_values(stored.filter(stream__in={value.stream for value in values}))}
+    return [value for value in values if value.key not in known]
 
 
 def _doubt(reading: Reading, minimum: float | None, maximum: float | None) -> str:

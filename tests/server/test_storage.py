@@ -10,7 +10,7 @@ from accounts import partitions
 from accounts.times import iso, moment
 from devices.recordings.models import Batch
 from devices.recordings.requeue import requeue_period
-from tests.api import ago, ecg_batches, until
+from tests.api import ago, ecg_batches, until, value_batch
 from tests.ward import analyse
 
 DAY = 86400
@@ -38,6 +38,17 @@ def test_analysing_again_replaces_results_and_rings_nothing(ours):
     assert [row["time"] for row in patient.values()] == [row["time"] for row in before]
     assert [row["value"] for row in patient.values()] == pytest.approx([row["value"] for row in before], abs=0.1)
     assert [patient.alarms(rule) for rule in rules] == [[], []]
+
+
+def test_analysing_again_leaves_a_reading_struck_out(ours):
+    patient, start = ours.enrol(), ago(2000)
+    patient.upload([value_batch(start, "weight", 170)])
+    analyse()
+    ours.post(f"patients/{patient.id}/readings/strike-out/", variable="weight", time=iso(start))
+    with ours.scope():
+        requeue_period(patient.id, moment(start), moment(start + 1))
+    analyse()
+    assert [row["reason"] for row in patient.values("weight")] == ["struck out"]
 
 
 def test_the_command_applies_a_new_method_to_what_is_stored(server):
