@@ -18,8 +18,6 @@ from analytics.dsp.rhythm import burden
 from analytics.episodes import as_found, episodes_in
 from analytics.values import Value, all_values, best_values
 
-LONGEST_HOLD_S = 600
-"""A ready-made value with no span speaks for the time until the next, up to this."""
 OFF_THE_BODY = ("lead off", "not worn", "no signal")
 
 
@@ -102,7 +100,7 @@ def durations(values: Sequence[Value]) -> list[float]:
     """The seconds that each value speaks for, with none counted twice."""
     gaps = [later.t - value.t for value, later in zip(values, values[1:], strict=False)]  # noqa: RUF007
     gaps += [values[-1].span or (gaps[-1] if gaps else 10)] if values else []
-    return [min(value.span or LONGEST_HOLD_S, gap) for value, gap in zip(values, gaps, strict=True)]
+    return [min(value.span or activity.LONGEST_HOLD_S, gap) for value, gap in zip(values, gaps, strict=True)]
 
 
 def seconds_at(values: Sequence[Value]) -> list[tuple[int, float]]:

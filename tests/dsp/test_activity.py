@@ -145,3 +145,11 @@ def test_heart_rate_against_mets():
     ]
     assert heart_rate_against_mets(series(0, [60] * 20), series(0, [1] * 20)).reason == "too little activity"
     assert heart_rate_against_mets([], []).slope is None
+
+
+def test_a_devices_own_values_hold_until_its_next():
+    efforts = [Measurement("mets", 300.0 * i, 0, 1.0 if i < 6 else 4.0, True, 1, "device") for i in range(13)]
+    rates = [Measurement("hr", 150.0 * i, 0, 58.0 if i < 12 else 100.0, True, 1, "device") for i in range(25)]
+    [day] = daily_activity(efforts, LONDON)
+    assert (day.sedentary, day.moderate) == pytest.approx((30, 30), abs=0.2)
+    assert resting_heart_rate(rates, efforts).value == 58

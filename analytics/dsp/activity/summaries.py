@@ -20,6 +20,8 @@ SETTLING_MINUTES = 5
 """Heart rate is at rest only after this long without activity."""
 FEWEST_MINUTES = 10
 LEAST_METS_SPREAD = 1.0
+LONGEST_HOLD_S = 600
+"""A device's own value has no span. It speaks for the time until its next, if that comes within this."""
 _EPOCH_S = 10.0
 
 
@@ -83,7 +85,7 @@ def daily_activity(mets: Iterable[Valued], zone: tzinfo) -> list[ActivityDay]:
     following = np.inf
     for row, worn in reversed(_with_wear(mets)):
         # Two sensors' windows may overlap where one takes over from the other.
-        minutes, following = min(row.span or _EPOCH_S, following - row.t) / 60, row.t
+        minutes, following = _held(row, following) / 60, row.t
         days[datetime.fromtimestamp(row.t, zone).date()].append((row, minutes, worn))
     return [_day(day, days[day], zone) for day in sorted(days)]
 
@@ -119,6 +121,11 @@ def heart_rate_against_mets(hr: Iterable[Valued], mets: Iterable[Valued]) -> Eff
     return EffortResponse(levels, len(shared), approximate, float(slope), float(intercept), correlation)
 
 
+def _held(row: Valued, following: float) -> float:
+    gap = following - row.t
+    return min(row.span, gap) if row.span else gap if gap <= LONGEST_HOLD_S else _EPOCH_S
+
+
 def _with_wear(mets: Iterable[Valued]) -> list[tuple[Valued, bool]]:
     """In order of time, each with whether it was worn."""
     marked, off_from = [], np.inf
@@ -149,10 +156,13 @@ def _day(day: date, rows: list[tuple[Valued, float, bool]], zone: tzinfo) -> Act
 
 
 def _by_minute(rows: Iterable[Valued]) -> dict[int, float]:
-    minutes = defaultdict(list)
-    for row in rows:
+    minutes, following = defaultdict(list), np.inf
+    for row in sorted(rows, key=lambda row: row.t, reverse=True):
         if row.reliable and row.value is not None:
-            minutes[int((row.t + row.span / 2) // 60)].append(row.value)
+            first = int((row.t + row.span / 2) // 60)
+            for minute in range(first, first + max(round(_held(row, following) / 60), 1)):
+                minutes[minute].append(row.value)
+        following = row.t
     return {minute: sum(values) / len(values) for minute, values in minutes.items()}
 
 
