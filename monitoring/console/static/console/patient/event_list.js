@@ -17,7 +17,7 @@ export function linkTo(place, ...content) {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     change(place, { step: true });
-    scrollTo({ top: 0 });
+    document.getElementById("ecg").scrollIntoView({ block: "end" });
     document.querySelector(".glass").focus({ preventScroll: true });
   };
   return el("a", { href: addressOf(place), onclick }, content);

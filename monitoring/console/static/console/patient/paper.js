@@ -36,7 +36,12 @@ export class Paper {
       el("div.steps", stepButton(icon("left"), _("Earlier ECG"), () => turn(-1)), stepButton(icon("right"), _("Later ECG"), () => turn(1))),
       mayCare && button([icon("note"), _("Add a note")], () => addNote(this.#moment()))), this.body);
     const soon = () => (clearTimeout(this.waiting), (this.waiting = setTimeout(() => this.#update(), SETTLE_MS)));
-    onView(soon);
+    // A link to a moment brings its strip into sight; a click on the chart leaves the page where it is.
+    Object.assign(this, { node, at: view.at, reveal: view.at !== null });
+    onView((moved) => {
+      if (view.at !== this.at) Object.assign(this, { at: view.at, reveal: moved && view.at !== null });
+      soon();
+    });
     on("measurement", (value) => value.patient === patient && value.variable === "hr" && !document.hidden && soon());
     addEventListener("visibilitychange", soon);
     addEventListener("resize", () => this.strip && this.width !== this.body.clientWidth && fill(this.body, this.#sheets()));
@@ -82,6 +87,9 @@ export class Paper {
       this.strip = strip;
       this.body.style.minHeight = "";
       return this.#sheets();
+    }).then(() => {
+      if (this.reveal) this.node.scrollIntoView({ block: "end" });
+      this.reveal = false;
     });
   }
 
@@ -108,7 +116,7 @@ export class Paper {
     const pxPerMm = Math.max(LEAST_PX_PER_MM, (this.width - 1) / (LEAD_IN_MM + seconds * MM_PER_S));
     const rows = Array.from({ length: this.seconds / seconds }, (_unused, row) => this.#sheet(this.start + row * seconds * SECOND, seconds, pxPerMm));
     const scale = isCalibrated(first) ? _("25 mm/s, 10 mm/mV") : _("25 mm/s; the amplitude is not calibrated");
-    const key = _("N normal, S supraventricular, V ventricular, Q unclassified. The newest beats are labelled one batch later. Drag to measure.");
+    const key = _("N normal, S supraventricular, V ventricular, Q unclassified. Drag to measure.");
     return el("figure.plot", el("div.sheets", { tabindex: 0 }, rows), el("figcaption.hint", [first.name, scale, key].join(" · ")));
   }
 

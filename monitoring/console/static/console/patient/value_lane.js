@@ -41,7 +41,7 @@ export class ValueLane {
     const good = steps.filter((step) => step.reliable);
     const [low, high] = extent(good.flatMap((step) => [step.low, step.high]), LEAST_RANGE[this.variable.name]);
     const y = (value) => 3 + (1 - (value - low) / (high - low)) * (this.height - 6);
-    for (const level of good.length ? roundSteps(low, high, this.height / 24) : []) {
+    for (const level of good.length ? roundSteps(low, high, Math.max(this.height / 26, 4.5)) : []) {
       pen.box("line", GUTTER, Math.round(y(level)), scale.width, 1, 0.45);
       if (y(level) > 5 && y(level) < this.height - 5) pen.text(number(level, 2), GUTTER - 6, y(level), { align: "right" });
     }

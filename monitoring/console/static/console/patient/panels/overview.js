@@ -11,7 +11,7 @@ export async function build(period, options) {
   const { days, variables } = await about("overview", period, {}, options);
   const banded = measured().flatMap((name) => variables.filter((one) => one.variable === name && sum(one.bands, (band) => band.seconds)));
   if (!banded.length && !sum(days, (day) => day.worn_s)) return empty(_("Nothing to summarise"), _("Choose a period that has data."));
-  return [totals(days, (Math.min(period.end, now()) - period.start) / 1000), el("div.plots", banded.map(timeInBands))];
+  return [totals(days, (Math.min(period.end, now()) - period.start) / 1000), el("div.plots.narrow", banded.map(timeInBands))];
 }
 
 function totals(days, seconds) {
