@@ -54,7 +54,6 @@ def long_record(server: LiveServer, hospital: Administrator) -> Wearer:
 
 def seconds_to_open(page: Page, address: str) -> tuple[float, float]:
     """From the start of navigation to the charts with their marks, and to the overview under them."""
-    page.goto("about:blank")
     page.goto(address)
     while not (drawn := page.evaluate("drawn")).get("overview"):
         page.wait_for_timeout(250)

@@ -45,7 +45,7 @@ export class MarkLane {
   }
 
   read(time, reach) {
-    return near(this.marks, time, reach).slice(0, MOST_READ).map((mark) => [nameOf(mark), lengthOf(mark)]);
+    return near(this.marks, time, reach).slice(0, MOST_READ).map((mark) => [nameOf(mark), lengthOf(mark) && `(${lengthOf(mark)})`]);
   }
 
   /** The mark under a point of the screen, if any. */

@@ -32,7 +32,7 @@ export class Timeline {
     fill(node, this.stack, this.glass.node);
     this.#arrange();
     onView((moved) => (this.#arrange() || moved ? this.#loadSoon(true) : this.glass.draw()));
-    new ResizeObserver(() => this.#drawSoon()).observe(node);
+    new ResizeObserver(() => node.clientWidth === this.drawnWidth || this.#drawSoon()).observe(node);
     addEventListener("record-changed", () => this.load());
     this.#followLive();
   }
@@ -84,7 +84,9 @@ export class Timeline {
     setInterval(() => {
       if (document.hidden) return;
       keepUp();
-      this.#drawSoon();
+      for (const lane of this.values.values()) lane.showPresent();
+      // A long period takes minutes to move by a pixel.
+      if (view.end - this.drawnEnd > span() / 2000) this.#drawSoon();
       // Late data, notes and symptoms come with no event.
       const due = Date.now() - this.loadedAt > (span() <= HOUR || this.complaint ? 15 * SECOND : MINUTE);
       if (view.live && due && !this.loading) this.load();
@@ -107,6 +109,7 @@ export class Timeline {
 
   #draw() {
     const scale = timeScale(this.axis.canvas.clientWidth);
+    Object.assign(this, { drawnEnd: view.end, drawnWidth: this.node.clientWidth });
     for (const lane of [...this.lanes, this.axis]) lane.draw(scale);
     this.glass.draw();
   }

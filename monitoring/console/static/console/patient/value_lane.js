@@ -35,7 +35,7 @@ export class ValueLane {
   }
 
   draw(scale) {
-    this.#showPresent();
+    this.showPresent();
     const pen = new Pen(this.canvas, this.height, scale.width);
     const steps = within(this.steps, scale);
     const good = steps.filter((step) => step.reliable);
@@ -62,7 +62,7 @@ export class ValueLane {
     return [[label, `${step.reason === "approximate" ? "~" : ""}${amount(step.mean)} ${unit}${notes.length ? ` (${notes.join("; ")})` : ""}`]];
   }
 
-  #showPresent() {
+  showPresent() {
     const { name, unit } = this.variable;
     const value = latest.get(name);
     const { state, text } = reading(value, now(), WHOLE_NUMBERS.includes(name) ? 0 : 1);
