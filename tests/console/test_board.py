@@ -10,6 +10,16 @@ from tests import needs
 from tests.api import ago, batch, channel, ecg_batches
 from tests.console.screen import acknowledge, assert_accessible, press, tile_of
 
+LISTEN = """
+    // Starts muted, as a page does that nobody has clicked in, and notes the pitch of each tone.
+    window.AudioContext = class extends AudioContext { constructor() { super(); this.suspend(); } };
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (at) {
+        document.documentElement.dataset.tone = this.frequency.value;
+        start.call(this, at);
+    };
+"""
+
 
 @pytest.fixture(scope="module")
 def hospital(server):
@@ -28,8 +38,12 @@ def replayed(name, start, count):
 
 def test_a_replayed_record_shows_its_rate_and_its_alarm_is_acknowledged(server, hospital, page):
     batches, rates = replayed("124", ago(60), 6)
+    page.add_init_script(LISTEN)
     server.sign_in(page, hospital)
     expect(page.locator("#connection")).to_have_text("Live")
+    expect(page.get_by_text("The browser has muted alarm sounds")).to_be_visible()
+    press(page, "Test sound")
+    expect(page.get_by_text("The browser has muted alarm sounds")).to_have_count(0)
     calm, patient = hospital.enrol(name="Calm Test"), hospital.enrol(name="Record 124", simulated=True)
     rule, tile = patient.rule("<", 60, 30, priority="high"), tile_of(page, patient.id)
     expect(tile).to_contain_text("Record 124")
@@ -44,6 +58,7 @@ def test_a_replayed_record_shows_its_rate_and_its_alarm_is_acknowledged(server, 
     patient.upload(batches[2:])
     expect(page.locator(".tile").first).to_contain_text("HR below 60 for 30 s")
     expect(page).to_have_title("(1) Board · Wardless")
+    expect(page.locator("html")).to_have_attribute("data-tone", "880")
     assert_accessible(page)
     acknowledge(page, tile)
     expect(tile).to_contain_text("acknowledged")

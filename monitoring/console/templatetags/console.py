@@ -19,13 +19,14 @@ def icon(name: str) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def nav_link(context: Any, name: str, label: str, *args: Any) -> str:
-    """A link that is marked on its own page, and left out where the installation has no such page."""
+def nav_link(context: Any, name: str, label: str, *args: Any, section: bool = False) -> str:
+    """A link that is marked on its own page, or in its `section`, and left out where the installation has no such page."""
     try:
         url = reverse(name, args=args)
     except NoReverseMatch:
         return ""
-    current = "page" if context["request"].path == url else "false"
+    path = context["request"].path
+    current = "page" if path == url or (section and path.startswith(url)) else "false"
     return format_html('<a href="{}" aria-current="{}" data-page="{}">{}</a>', url, current, name, label)
 
 

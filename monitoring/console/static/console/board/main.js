@@ -72,7 +72,9 @@ function arrange(order) {
 }
 
 function summarise(matching, shown, time) {
-  for (const [name, test] of Object.entries(SHOW)) byId(`count-${name}`).textContent = matching.filter((p) => test(p, time)).length;
+  for (const [name, test] of Object.entries(SHOW)) {
+    byId(`count-${name}`).textContent = connection.heard === null ? "–" : matching.filter((patient) => test(patient, time)).length;
+  }
   const listed = new Set(shown);
   const unseen = [...patients.values()].filter((patient) => !listed.has(patient) && patient.alarms.some(needsAnswer)).length;
   byId("filtered-out").hidden = !unseen;

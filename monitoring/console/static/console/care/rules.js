@@ -23,19 +23,21 @@ function pastWeek({ count, days_with_data: days, alarms }) {
 
 export async function editRule(patient, rule) {
   const [variables, inForce] = await Promise.all([all("variables/"), all("alarm-rules/", { in_force_for: patient })]);
-  const preview = el("div.stack", { role: "status" });
+  const preview = el("div.stack.preview", { role: "status" });
   const fields = el("div.stack", { oninput: () => later(400) }, ruleFields(rule, variables));
   let typing, asked;
   const later = (wait) => (clearTimeout(typing), (typing = setTimeout(tryIt, wait)));
-  const displaced = (draft) => inForce.filter((other) => !other.patient && other.id !== rule?.id && subject(other) === subject(draft));
+  const replacing = (draft) => inForce
+    .filter((other) => !other.patient && other.id !== rule?.id && subject(other) === subject(draft))
+    .map((other) => el("p.notice.warning", _("For this patient it replaces the hospital's “%(title)s”.", other)));
   async function tryIt() {
     const form = fields.closest("form");
     if (!form?.isConnected) return;
     if (!form.checkValidity()) return fill(preview, el("p.notice", _("Complete the rule to see how often it would have fired in the past week.")));
     const draft = (asked = { ...ruleOf(valuesOf(form)), patient });
+    fill(preview, el("p.notice", _("Trying the rule on the past week…")), replacing(draft));
     const outcome = await post("alarm-rules/preview/", draft).then(pastWeek, (error) => el("p.notice.warning", error.message));
-    const replaced = displaced(draft).map((other) => el("p.notice.warning", _("For this patient it replaces the hospital's “%(title)s”.", other)));
-    if (asked === draft) fill(preview, outcome, replaced);
+    if (asked === draft) fill(preview, outcome, replacing(draft));
   }
   later(0);
   const save = (values, options) =>

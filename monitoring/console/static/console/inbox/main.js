@@ -36,17 +36,19 @@ function item(alarm) {
     el("span", alarm.title), el("span.row.hint", stateText(alarm), el("span.push", ago(alarm.onset)))));
 }
 
+const forReview = () => get("alarms/", { review: true, limit });
+const SOURCES = { open: async () => ({ results: liveAlarms() }), late: forReview, past: () => get("alarms/", { open: false, limit }) };
+
 async function refresh() {
   if (connection.heard === null) return;
   const focused = document.activeElement.dataset.alarm;
+  byId("count-open").textContent = liveAlarms().length;
+  forReview().then(({ results, next }) => (byId("count-late").textContent = `${results.length}${next ? "+" : ""}`), () => {});
   await load(list, async () => {
-    const review = await get("alarms/", { review: true, limit });
-    const open = liveAlarms();
-    byId("count-open").textContent = open.length;
-    byId("count-late").textContent = `${review.results.length}${review.next ? "+" : ""}`;
-    const { results, next } = view === "open" ? { results: open } : view === "late" ? review : await get("alarms/", { open: false, limit });
+    const asked = view;
+    const { results, next } = await SOURCES[view]();
     await learnNames(results.map((alarm) => alarm.patient));
-    if (!chosen && results.length) choose(results[0].id);
+    if (!chosen && results.length && asked === view) choose(results[0].id);
     const more = next && el("p.empty", button(_("Show more"), () => ((limit *= 3), refresh())));
     return results.length ? [el("ul", results.map(item)), more] : empty(...EMPTY[view]);
   });
