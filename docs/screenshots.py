@@ -16,6 +16,7 @@ from tests.live_server import LiveServer, free_port
 
 IMAGES = Path(__file__).parent / "images"
 WIDTH, COLOURS = 1440, 200
+SHORT_TRENDS = "[...document.querySelectorAll('.trend path')].filter((path) => path.getBBox().width < 15).length"
 
 
 def save(page: Page, name: str, height: int) -> None:
@@ -34,24 +35,34 @@ def follow(page: Page, name: str) -> None:
 
 
 def tour(page: Page) -> None:
-    expect(page.locator(".tile[data-priority=high]")).to_be_visible()
-    page.reload()
     page.get_by_role("heading", name="Ward board").click()
+    page.set_viewport_size({"width": WIDTH, "height": 800})
+    # The demo's history takes a while to arrive, and its bradycardia comes in spells.
+    expect(page.locator(".tile")).not_to_have_count(0)
+    while page.evaluate(SHORT_TRENDS) > 1:
+        page.wait_for_timeout(5000)
+    expect(page.locator(".tile[data-priority=high] .rate b")).to_have_text(re.compile(r"^3\d$"))
+    expect(page.locator(".banner")).to_have_count(0)
     save(page, "board", 800)
     page.locator(".tile[data-priority=high] .alarm a").click()
     save(page, "inbox", 900)
+    follow(page, "Alarm load")
+    save(page, "load", 560)
     follow(page, "Board")
     follow(page, "Weight gain")
+    save(page, "charts", 1000)
     page.get_by_role("link", name="Care", exact=True).click()
     save(page, "care", 900)
     follow(page, "Board")
     follow(page, "Enrol a patient")
     save(page, "enrol", 680)
+    follow(page, "Devices")
+    save(page, "fleet", 560)
 
 
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    expect.set_options(timeout=180_000)
+    expect.set_options(timeout=900_000)
     # Without somewhere to send email, the board rightly warns that nobody is notified.
     mail = Controller(Sink(), hostname="127.0.0.1", port=free_port())
     mail.start()
@@ -63,6 +74,7 @@ def main() -> None:
             executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
         )
         page = browser.new_page(locale="en-GB")
+        page.set_default_timeout(180_000)
         server.sign_in(page, SimpleNamespace(email=email, password=password))
         tour(page)
     mail.stop()
