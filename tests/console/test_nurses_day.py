@@ -33,6 +33,7 @@ def test_a_nurses_day(server, hospital, nurse, page):
     see_first_data(page, phone, start)
     take_an_alarm(page, phone, start)
     message_the_patient(page, phone)
+    get_the_report(page)
     discharge(page, phone)
     assert [device["hardware_id"] for device in hospital.rows("devices/", free=True)] == ["PHONE-1"]
 

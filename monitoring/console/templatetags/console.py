@@ -20,7 +20,7 @@ def icon(name: str) -> str:
 
 @register.simple_tag(takes_context=True)
 def nav_link(context: Any, name: str, label: str, *args: Any, section: bool = False) -> str:
-    """A link that is marked on its own page, or in its `section`, and left out where the installation has no such page."""
+    """A link that is marked on its own page, or in its `section`, and left out if there is no such page."""
     try:
         url = reverse(name, args=args)
     except NoReverseMatch:
