@@ -11,7 +11,6 @@ from django.conf import settings
 from django.core import checks
 from django.db import Error as DatabaseError
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from accounts import partitions
@@ -20,7 +19,7 @@ from devices.recordings.models import Batch, Turn, Waiting
 from monitoring import queue
 from monitoring.alarms.technical.outage import timers_overdue_s
 from monitoring.live.status import BEHIND_AFTER_S
-from monitoring.site.startup import WRONG_KEYS, keys_fit
+from monitoring.site.startup import WRONG_KEYS, keys_fit, needs_migrating
 
 LEAST_FREE_GB = 2
 LARGEST_SKEW_S = 5
@@ -100,8 +99,7 @@ def _postgresql() -> Iterator[Finding]:
 
 
 def _schema() -> Iterator[Finding]:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if needs_migrating():
         yield Finding("the database is empty or of an earlier release. `wardless serve` migrates it.", False)
 
 

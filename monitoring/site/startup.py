@@ -27,12 +27,15 @@ def set_up_django() -> None:
         raise CommandError(str(error)) from error
 
 
-def start_django(migrate: bool = True) -> None:
-    """Reads the settings, migrates, and refuses a key that is not this database's."""
+def start_django(migrate: bool = True, repair: bool = False) -> None:
+    """Reads the settings, migrates, and refuses a key that is not this database's.
+
+    `repair` also repeats what follows a migration, such as adding row-level security, in case that was interrupted.
+    """
     set_up_django()
     try:
         with _one_at_a_time():
-            if migrate:
+            if migrate and (repair or needs_migrating()):
                 call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
                 partitions.add_weeks(timezone.now() - partitions.WEEK)
             if not keys_fit():
@@ -52,6 +55,13 @@ def _one_at_a_time() -> Iterator[None]:
         yield
     finally:
         connection.close()
+
+
+def needs_migrating() -> bool:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def keys_fit() -> bool:

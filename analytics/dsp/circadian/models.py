@@ -60,7 +60,7 @@ def _fourier(hours: Floats, values: Floats, order: int) -> Fitted:
         return np.column_stack([np.ones_like(t), *waves])
 
     def solve(w: float) -> Floats:
-        return np.linalg.lstsq(basis(hours, w), values)[0]
+        return np.linalg.lstsq(basis(hours, w), values)[0].astype(np.float64)
 
     def error(w: float) -> float:
         return float(np.sum((basis(hours, w) @ solve(w) - values) ** 2))

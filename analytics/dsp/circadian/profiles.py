@@ -153,4 +153,4 @@ def _holes(known: NDArray[np.bool_]) -> str:
 
     starts, ends = np.flatnonzero(~known & np.roll(known, 1)), np.flatnonzero(known & ~np.roll(known, 1))
     ends = np.roll(ends, -1) if ends[0] < starts[0] else ends
-    return " and ".join(f"from {clock(start)} to {clock(end)}" for start, end in zip(starts, ends, strict=True))
+    return " and ".join(f"from {clock(int(a))} to {clock(int(b))}" for a, b in zip(starts, ends, strict=True))

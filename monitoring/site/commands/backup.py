@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from monitoring.site.cli import CommandError
-from monitoring.site.startup import start_django
+from monitoring.site.startup import needs_migrating, start_django
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +17,8 @@ def run(options: argparse.Namespace) -> None:
     if options.file.exists():
         raise CommandError(f"{options.file} exists already; give a new name")
     start_django(migrate=False)
+    if needs_migrating():
+        raise CommandError("the database is of an earlier release; back it up with that release")
     from monitoring.operations.backup import write_backup
 
     draft = options.file.with_name(options.file.name + ".partial")

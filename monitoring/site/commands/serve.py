@@ -22,7 +22,7 @@ def add_address(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     # One thread for each process: the arrays are small, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    start_django(migrate="WARDLESS_SUPERVISOR" not in os.environ)
+    start_django(migrate="WARDLESS_SUPERVISOR" not in os.environ, repair=options.role in (None, "web"))
     from django.conf import settings
 
     from monitoring.site import roles, server
