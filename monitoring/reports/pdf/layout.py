@@ -45,6 +45,7 @@ class Text(Flowable):
         super().__init__()
         self.text, self.style, self.leading = str(text), style, style.size * 1.38
         self.lines: list[str] = []
+        self.width: float = 0
 
     def wrap(self, width: float, _height: float) -> tuple[float, float]:
         if not self.lines or width != self.width:
