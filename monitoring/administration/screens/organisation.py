@@ -51,10 +51,10 @@ class OrganisationForm(ApiForm):
         title = _("Published methods, for data that arrives from now on")
         self.sections = [*self.sections, (title, [f"methods_{choice}" for choice in CHOICES])]
 
-    def clean_deletion_agreed(self) -> None:
+    def clean(self) -> None:
         kept = [(self.cleaned_data.get(name) or inf, self.document[name] or inf) for name in _RETENTION]
         if any(new < old for new, old in kept) and not self.cleaned_data["deletion_agreed"]:
-            raise forms.ValidationError(_("Older data would be deleted for good. Tick this if you mean that."))
+            self.add_error("deletion_agreed", _("Older data would be deleted for good. Tick this if you mean that."))
 
     def body(self) -> Document:
         body = super().body()
