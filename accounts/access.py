@@ -43,6 +43,10 @@ class Caller:
     def sees_identity(self) -> bool:
         return self.user.sees_identity and self.has_scope(TokenScope.IDENTITY)
 
+    def may_read_text_by(self, author_id: UUID | None) -> bool:
+        """Free text may name a patient. Its author knows that name, but their narrower token does not."""
+        return self.has_scope(TokenScope.IDENTITY) and (self.user.sees_identity or author_id == self.user.pk)
+
     def has_scope(self, scope: TokenScope) -> bool:
         if self.user.on_wall:
             return scope == TokenScope.READ

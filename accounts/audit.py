@@ -44,8 +44,8 @@ def record_view(by: Caller, action: str, *, patient_id: UUID | None = None, subj
 
 
 def about(patient_id: UUID) -> Q:
-    """Entries about one patient, and lists of names that included theirs."""
-    return Q(patient_id=patient_id) | Q(action="identity.listed", detail__patients__icontains=str(patient_id))
+    """Entries about one patient, and lists of names and cohorts that included them."""
+    return Q(patient_id=patient_id) | Q(patient_id=None, detail__patients__icontains=str(patient_id))
 
 
 def _in_emergency(by: Caller | None, patient_id: UUID | None) -> bool:

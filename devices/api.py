@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.access import Right
-from accounts.api.fields import ModelSerializer, Moment, Number
+from accounts.api.fields import ModelSerializer, Moment, Number, Reference
 from accounts.api.idempotency import idempotent
 from accounts.api.views import Creates, Reads, StaffViewSet, Updates
 from devices import tokens
@@ -80,6 +80,15 @@ class VariableViewSet(Reads, Creates, Updates, StaffViewSet):
     queryset = Variable.objects.all()
     serializer_class = VariableSerializer
     write_right, ordering = Right.ADMINISTER, "name"
+
+
+class DeviceReference(Reference):
+    """A device named in a body, which must be one that the caller may see."""
+
+    queryset = Device.objects.all()
+
+    def get_queryset(self) -> QuerySet[Device]:
+        return visible_devices(self.context["request"].auth)
 
 
 class DeviceSerializer(ModelSerializer):

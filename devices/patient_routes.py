@@ -47,7 +47,7 @@ class MessageSerializer(ModelSerializer):
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         caller = self.context["request"].auth
-        shown = caller.sees_identity or instance.sender_id == caller.user.pk
+        shown = caller.may_read_text_by(instance.sender_id)
         return super().to_representation(instance) | ({} if shown else {"text": None})
 
 

@@ -17,6 +17,7 @@ from accounts.patients.api import PatientReference
 from analytics.changes import Changes
 from analytics.withdrawal import withdraw_results
 from devices import fleet
+from devices.api import DeviceReference
 from devices.models import Assignment, worn_at
 from devices.recordings.attribution import withdraw, within
 from monitoring.live.publishing import resync
@@ -49,6 +50,7 @@ def correct_assignment(*, by: Caller, assignment: Assignment, **changes: Any) ->
 
 class AssignmentSerializer(ModelSerializer):
     patient = PatientReference()
+    device = DeviceReference()
 
     class Meta:
         model = Assignment

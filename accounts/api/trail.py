@@ -17,7 +17,7 @@ def complete(view: Any, request: Request) -> None:
         return
     match = request.resolver_match
     name = ((match and match.url_name) or type(view).__name__.lower()).removesuffix("-list").removesuffix("-detail")
-    about = {"patient_id": _patient(subject, request), "subject": getattr(subject, "pk", "")}
+    about: dict[str, Any] = {"patient_id": _patient(subject, request), "subject": getattr(subject, "pk", "")}
     if request.method not in SAFE_METHODS:
         audit.record(caller, f"{name[:50]}.requested", **about, method=request.method)
     elif about["patient_id"] or _may_show_patients(view):

@@ -43,7 +43,7 @@ class Password(OwnPage, GuardedForm):
         return redirect("account")
 
 
-class SetUp(OwnPage, NewKey):  # type: ignore[misc]
+class SetUp(OwnPage, NewKey):  # type: ignore[override]
     def get_form(self, form_class: Any = None) -> Any:
         # Replacing a factor takes a code from the old one.
         if second_factor.is_set_up(self.user):

@@ -13,13 +13,13 @@ from rest_framework.response import Response
 
 from accounts import audit
 from accounts.access import Right
-from accounts.api.fields import Moment, PeriodQuery, Reference
+from accounts.api.fields import Moment, PeriodQuery
 from accounts.api.views import StaffViewSet
 from accounts.api.wire import OwnPages
 from accounts.patients.api import PatientReference, PatientRoutes
 from accounts.times import iso
-from devices.fleet import lock_device
-from devices.models import Device
+from devices.api import DeviceReference
+from devices.fleet import lock_device, visible_devices
 from devices.recordings.attribution import release_held
 from devices.recordings.models import HeldBatch
 from devices.recordings.reading import segments
@@ -76,7 +76,7 @@ class HeldSerializer(serializers.Serializer):
 
 
 class AttributionSerializer(PeriodQuery):
-    device = Reference(queryset=Device.objects.all())
+    device = DeviceReference()
     patient = PatientReference()
 
 
@@ -88,7 +88,8 @@ class HeldViewSet(StaffViewSet):
 
     def list(self, request: Request) -> Response:
         """Batches that no assignment covers, counted for each device."""
-        devices = HeldBatch.objects.values("device", "device__hardware_id").order_by("device__hardware_id")
+        held = HeldBatch.objects.filter(device__in=visible_devices(self.caller))
+        devices = held.values("device", "device__hardware_id").order_by("device__hardware_id")
         rows = devices.annotate(batches=Count("uid"), first=Min("start"), last=Max("end"))
         return Response({"results": HeldSerializer(rows, many=True).data, "next": None})
 

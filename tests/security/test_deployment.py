@@ -70,4 +70,4 @@ def test_a_nurse_sets_up_a_second_factor_and_starts_a_wall_display(server, hospi
 
 def test_the_api_reference_works_under_the_content_security_policy(server, page):
     page.goto(f"{server.url}/api/docs/")
-    expect(page.get_by_text("/api/v1/audit/").first).to_be_visible(timeout=90_000)
+    expect(page.get_by_text("/api/v1/alarms/").first).to_be_visible(timeout=90_000)

@@ -57,7 +57,7 @@ class AlarmLogEntrySerializer(ModelSerializer):
         caller = self.context["request"].auth
         if not entry.sealed:
             return ""
-        return unseal(entry.sealed) if caller.sees_identity or entry.user_id == caller.user.pk else None
+        return unseal(entry.sealed) if caller.may_read_text_by(entry.user_id) else None
 
 
 class AcknowledgementSerializer(serializers.Serializer):

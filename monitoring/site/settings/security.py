@@ -8,7 +8,7 @@ from accounts.keys import derive
 from monitoring.site.settings import environment
 
 WARDLESS_KEYS = environment.KEYS
-SECRET_KEY, *SECRET_KEY_FALLBACKS = (key.decode() for key in derive(environment.KEYS, "django"))
+SECRET_KEY, *SECRET_KEY_FALLBACKS = (key.hex() for key in derive(environment.KEYS, "django"))
 
 _public = urlsplit(environment.PUBLIC_URL)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *([_public.hostname] if _public.hostname else [])]
