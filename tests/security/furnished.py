@@ -61,14 +61,14 @@ def bare_row(model, known):
     for field in model._meta.concrete_fields:
         if field.related_model in known and patient_tables().get(model, "").startswith(field.name):
             values[field.name] = known[field.related_model]
+        elif "sealed" in field.name:
+            values[field.name] = seal({"sealed_conclusion": NAME, "sealed": {}}.get(field.name, ""))
         elif field.null or field.has_default() or field.auto_created or field.name == "organisation":
             continue
         elif field.is_relation:
             values[field.name] = known.get(field.related_model) or bare_row(field.related_model, known)
         elif field.choices:
             values[field.name] = field.choices[0][0]
-        elif "sealed" in field.name:
-            values[field.name] = seal({})
         else:
             values[field.name] = next((make() for kind, make in _FILLERS.items() if isinstance(field, kind)), "")
     return model.objects.create(**values | BARE.get(model._meta.label, {}))
@@ -78,6 +78,7 @@ BARE = {
     "alarms.Shelf": {"cause": "no_data", "end": timezone.now() + timedelta(hours=1)},
     "analytics.Exercise": {"end": timezone.now() + timedelta(hours=1)},
     "imports.Import": {"status": "stored"},
+    "reports.Report": {"state": "signed"},
 }
 """What a bare row needs to satisfy its table's constraints."""
 
