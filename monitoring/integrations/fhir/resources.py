@@ -16,7 +16,9 @@ from accounts.patients import identity
 from accounts.patients.access import visible_patients
 from accounts.patients.models import Patient
 from accounts.times import iso, iso_or_none
+from devices.fleet import visible_devices
 from devices.models import Assignment, Device, worn_at
+from monitoring.imports.models import Import
 from monitoring.integrations.fhir import observations
 from monitoring.integrations.fhir.search import MOST_COUNT, Found, Search, as_id
 from monitoring.integrations.fhir.terms import HL7, LOCAL, Code, Resource, concept, meta, reference
@@ -75,7 +77,8 @@ def _worn(caller: Caller) -> QuerySet[Assignment]:
 
 
 def _devices(caller: Caller, given: Search | None) -> QuerySet[Device]:
-    rows = Device.objects.select_related("type")
+    files = Import.objects.filter(patient__in=visible_patients(caller)).values("device")
+    rows = Device.objects.filter(Q(pk__in=visible_devices(caller)) | Q(pk__in=files)).select_related("type")
     for patient in given.patients() if given else ():
         rows = rows.filter(pk__in=_worn(caller).filter(patient=patient).values("device"))
     for token in given.all("identifier") if given else ():
