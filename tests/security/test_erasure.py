@@ -23,6 +23,7 @@ ABOUT_NO_PATIENT = """
     patients.Ward patients.CareTeam patients.CareTeam_members alarms.Round live.FrameCount
     devices.DeviceType devices.Variable devices.Device devices.Contact notifications.EscalationPolicy
     gateway.DeviceLetter gateway.EventNumber gateway.VariableLetter
+    integrations.FeedHead integrations.Webhook operations.Counter
 """
 ERASED_BY_HAND = "patients.Patient accounts.RememberedAnswer recordings.Receipt recordings.HeldBatch"
 DAY = 86400

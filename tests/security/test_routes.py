@@ -15,6 +15,7 @@ from accounts.tenancy import scoped
 from accounts.times import iso
 from analytics.models import Measurement
 from devices.models import Device
+from monitoring.alarms.models import Rule, TechnicalLimit
 from monitoring.live.handshake import socket_caller
 from monitoring.live.snapshot import snapshot
 from monitoring.privacy.models import Erasure
@@ -91,7 +92,12 @@ class Scene:
             self.known[Erasure] = bare_row(Erasure, self.known)
         self.private = {model for model in self.known if model in (Patient, Device, *patient_tables())}
 
-    def id_of(self, model):
+    def id_of(self, route):
+        model = route.model
+        if route.model_admin and model in (Rule, TechnicalLimit):
+            # These screens hold only the organisation's own, not a patient's.
+            with self.ours.scope():
+                return (model.objects.filter(patient=None).first() or bare_row(model, {})).pk
         if model is Measurement:
             return self.ours.get("fhir/Observation", patient=self.wearer.id)["entry"][0]["resource"]["id"]
         if model and model not in self.known:
@@ -170,7 +176,7 @@ def usual_query(scene, route):
 
 
 def faults_of(scene, route, method, level, visitor):
-    path, usual = route.path(scene.id_of(route.model)), usual_query(scene, route)
+    path, usual = route.path(scene.id_of(route)), usual_query(scene, route)
     answer = scene.ask(visitor, method, path, usual if method == "get" else {})
     is_hidden = route.model and not visitor.sees_patient and (route.model in scene.private or not visitor.is_ours)
     yield from leaks(scene, visitor, answer, path + str(usual))
