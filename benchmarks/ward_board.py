@@ -1,77 +1,96 @@
 """What a board of many patients costs Chromium: python -m benchmarks.ward_board [PATIENTS] [SECONDS]
 
-Each patient sends three ready-made values every 10 s through a real server, and one in twenty is alarming.
-The figures are CPU time of the page's main thread, so other work on the machine does not change them.
+A real server gives the page. The patients, their trends and the socket's frames are made here, so that only the browser
+is measured: three values from each patient every 10 s, in four frames a second, with one patient in twenty alarming.
+The figures are CPU time of the page's main thread.
 """
 
+import json
+import re
 import shutil
 import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qs, urlsplit
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, Route, sync_playwright
 
 from accounts.times import iso
-from tests.api import Wearer, batch
 from tests.live_server import LiveServer
 
-PERIOD_S = 10
-FRAMES = 120
+PERIOD_S, FRAME_S, SCROLLED_FRAMES = 10, 0.25, 120
 SCROLL = """async (frames) => {
     for (let i = 0; i < frames; i++) { scrollBy(0, 40); await new Promise(requestAnimationFrame); }
 }"""
 
 
-def send(patient: Wearer, number: int) -> None:
+def values(number: int) -> dict[str, dict[str, Any]]:
     now = time.time()
-    values = {"hr": (35 if number % 20 == 0 else 60 + number % 30) + now % 3, "mets": 1 + now % 2, "resp_rate": 14}
-    patient.upload([batch(now, values=[{"variable": k, "time": iso(now), "value": v} for k, v in values.items()])])
+    usual = {"time": iso(now - PERIOD_S), "span": PERIOD_S, "reliable": True, "quality": 0.98, "origin": "ecg"}
+    levels = {"hr": 60 + number % 30 + now % 7, "mets": 1 + now % 2, "resp_rate": 12 + now % 5}
+    return {variable: usual | {"value": level} for variable, level in levels.items()}
 
 
-def keep_sending(patients: list[Wearer], seconds: int) -> None:
-    began = time.monotonic()
-    for turn in range(seconds * len(patients) // PERIOD_S):
-        time.sleep(max(0, began + turn * PERIOD_S / len(patients) - time.monotonic()))
-        send(patients[turn % len(patients)], turn)
+def snapshot(count: int) -> dict[str, Any]:
+    raised = {"title": "HR below 40", "priority": "high", "onset": iso(time.time()), "raised_at": iso(time.time())}
+    patients = [{"id": str(n), "number": n, "values": values(n), "shelves": []} for n in range(count)]
+    alarms = [raised | {"id": str(n), "patient": str(n), "open": True} for n in range(0, count, 20)]
+    return {"type": "snapshot", "patients": patients, "alarms": alarms, "episodes": []}
 
 
-def measure(server: LiveServer, page: Any, count: int, seconds: int) -> None:
-    hospital = server.hospital()
-    patients = [hospital.enrol(name=f"Benchmark patient {number}") for number in range(count)]
-    keep_sending(patients, 4 * PERIOD_S)
-    server.sign_in(page, hospital)
-    page.wait_for_url(f"{server.url}/")
+def answer(route: Route, count: int) -> None:
+    asked = parse_qs(urlsplit(route.request.url).query).get("patients")
+    trend = [[(time.time() // 60 - back) * 60, 60 + back % 7, 70 + back % 11] for back in range(60)]
+    extra = {"trend": trend} if "tiles" in route.request.url else {}
+    ids = asked[0].split(",") if asked else map(str, range(count))
+    route.fulfill(json={"patients": [{"id": n, "name": f"Benchmark patient {n}"} | extra for n in ids]})
+
+
+def stream(page: Page, socket: Any, count: int, seconds: int) -> None:
+    began, turns = time.monotonic(), round(PERIOD_S / FRAME_S)
+    for frame in range(round(seconds / FRAME_S)):
+        events = [
+            {"type": "measurement", "patient": str(number), "variable": variable} | value
+            for number in range(frame % turns, count, turns)
+            for variable, value in values(number).items()
+        ]
+        socket.send(json.dumps({"type": "events", "events": events}))
+        if (spare := began + (frame + 1) * FRAME_S - time.monotonic()) > 0:
+            page.wait_for_timeout(spare * 1000)
+
+
+def measure(server: LiveServer, page: Page, count: int, seconds: int) -> None:
+    sockets: list[Any] = []
+    page.route("**/api/v1/board/**", lambda route: answer(route, count))
+    page.route_web_socket(re.compile("/ws/"), lambda new: (sockets.append(new), new.send(json.dumps(snapshot(count)))))
     tools = page.context.new_cdp_session(page)
     tools.send("Performance.enable", {"timeDomain": "threadTicks"})
 
     def cpu_ms() -> float:
-        return (
-            next(m["value"] for m in tools.send("Performance.getMetrics")["metrics"] if m["name"] == "TaskDuration")
-            * 1000
-        )
+        return 1000 * {m["name"]: m["value"] for m in tools.send("Performance.getMetrics")["metrics"]}["TaskDuration"]
 
-    page.reload()
-    page.locator(".tile", has_text=f"Benchmark patient {count - 1}").wait_for(state="attached")
+    server.sign_in(page, server.hospital())
+    page.wait_for_selector(f'[data-patient="{count - 1}"]', state="attached")
     print(f"{count} patients, opening: {cpu_ms():.0f} ms")
+    stream(page, sockets[-1], count, PERIOD_S)
     before, began = cpu_ms(), time.monotonic()
-    keep_sending(patients, seconds)
-    elapsed = time.monotonic() - began
-    rate = seconds * count / PERIOD_S / elapsed
-    print(f"watching: {(cpu_ms() - before) / elapsed:.1f} ms a second, at {rate:.0f} batches a second")
+    stream(page, sockets[-1], count, seconds)
+    print(f"watching: {(cpu_ms() - before) / (time.monotonic() - began):.0f} ms a second")
     before = cpu_ms()
-    page.evaluate(SCROLL, FRAMES)
-    print(f"scrolling: {(cpu_ms() - before) / FRAMES:.1f} ms a frame")
+    page.evaluate(SCROLL, SCROLLED_FRAMES)
+    print(f"scrolling: {(cpu_ms() - before) / SCROLLED_FRAMES:.1f} ms a frame")
 
 
-def main(count: int = 500, seconds: int = 30) -> None:
+def main(count: int = 500, seconds: int = 20) -> None:
     with tempfile.TemporaryDirectory() as folder, LiveServer(Path(folder)) as server, sync_playwright() as playwright:
         server.start()
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
-        )
-        measure(server, browser.new_page(viewport={"width": 1920, "height": 1080}), count, seconds)
+        flags = ["--disable-background-networking", "--disable-gpu"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        page = browser.new_page(viewport={"width": 1920, "height": 1080})
+        page.set_default_timeout(120_000)
+        measure(server, page, count, seconds)
 
 
 if __name__ == "__main__":

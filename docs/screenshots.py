@@ -15,17 +15,18 @@ from playwright.sync_api import Page, expect, sync_playwright
 from tests.live_server import LiveServer, free_port
 
 IMAGES = Path(__file__).parent / "images"
-WIDTH, COLOURS = 1440, 200
+WIDTH, COLOURS = 1440, 256
 SHORT_TRENDS = "[...document.querySelectorAll('.trend path')].filter((path) => path.getBBox().width < 15).length"
 
 
 def save(page: Page, name: str, height: int) -> None:
     page.set_viewport_size({"width": WIDTH, "height": height})
     page.mouse.move(0, 0)
+    expect(page.locator("#connection")).to_have_text("Live")
     expect(page.get_by_text("Loading…")).to_have_count(0)
     page.wait_for_timeout(2000)
     picture = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
-    picture.quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(
+    picture.quantize(COLOURS, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE).save(
         IMAGES / f"{name}.png", optimize=True
     )
 
@@ -36,28 +37,26 @@ def follow(page: Page, name: str) -> None:
 
 def tour(page: Page) -> None:
     page.get_by_role("heading", name="Ward board").click()
-    page.set_viewport_size({"width": WIDTH, "height": 800})
-    # The demo's history takes a while to arrive, and its bradycardia comes in spells.
+    page.set_viewport_size({"width": WIDTH, "height": 730})
+    # The demo's history takes a while to arrive.
     expect(page.locator(".tile")).not_to_have_count(0)
     while page.evaluate(SHORT_TRENDS) > 1:
         page.wait_for_timeout(5000)
-    expect(page.locator(".tile[data-priority=high] .rate b")).to_have_text(re.compile(r"^3\d$"))
+    expect(page.locator(".tile[data-priority=high]")).to_be_visible()
     expect(page.locator(".banner")).to_have_count(0)
-    save(page, "board", 800)
+    save(page, "board", 730)
     page.locator(".tile[data-priority=high] .alarm a").click()
-    save(page, "inbox", 900)
-    follow(page, "Alarm load")
-    save(page, "load", 560)
+    page.wait_for_url("**/alarms/*")
+    save(page, "inbox", 860)
     follow(page, "Board")
     follow(page, "Weight gain")
-    save(page, "charts", 1000)
     page.get_by_role("link", name="Care", exact=True).click()
+    page.wait_for_url("**/care/")
     save(page, "care", 900)
     follow(page, "Board")
     follow(page, "Enrol a patient")
-    save(page, "enrol", 680)
-    follow(page, "Devices")
-    save(page, "fleet", 560)
+    page.wait_for_url("**/enrol/")
+    save(page, "enrol", 710)
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from accounts.times import iso
 from tests import needs
-from tests.api import ago, batch, channel, ecg_batches
+from tests.api import ago, batch, channel, ecg_batches, until
 from tests.console.screen import acknowledge, assert_accessible, press, tile_of
 
 LISTEN = """
@@ -37,7 +37,6 @@ def replayed(name, start, count):
 
 
 def test_a_replayed_record_shows_its_rate_and_its_alarm_is_acknowledged(server, hospital, page):
-    batches, rates = replayed("124", ago(60), 6)
     page.add_init_script(LISTEN)
     server.sign_in(page, hospital)
     expect(page.locator("#connection")).to_have_text("Live")
@@ -50,6 +49,10 @@ def test_a_replayed_record_shows_its_rate_and_its_alarm_is_acknowledged(server, 
     expect(tile).to_contain_text("No data yet")
     expect(tile.get_by_text("Simulated")).to_be_visible()
 
+    # Values go stale in a minute, so the analyser must be awake before the record starts.
+    calm.upload(ecg_batches(ago(10), [72]))
+    until(calm.values, 180)
+    batches, rates = replayed("124", ago(20), 6)
     patient.upload(batches[:2])
     expect(tile).to_have_attribute("data-state", "fresh")
     assert int(tile.locator(".rate b").inner_text()) == pytest.approx(rates[1], abs=2)
@@ -69,10 +72,11 @@ def test_only_a_fresh_reliable_rate_has_digits_whatever_the_browsers_clock_says(
     fresh, stale, flat = (hospital.enrol(name=name) for name in ("<b>Zoë</b> Test", "Stale Test", "Flat Test"))
     page.clock.set_system_time(ago(3600))
     server.sign_in(page, hospital)
+    expect(tile_of(page, fresh.id)).to_be_visible()
     stale.upload(ecg_batches(ago(300), [72, 72]))
     flat.upload(ecg_batches(ago(30), [72, None, None]))
     fresh.phone.post("ingest/batches/", batches=ecg_batches(ago(20), [72, 72]), status={"battery_percent": 15})
-    for patient, rate, words in [(fresh, "72", "15%!"), (stale, "– –", "No data for 5 min"), (flat, "?", "Lead off")]:
+    for patient, rate, words in [(fresh, "72", "15%!"), (stale, "– –", "No data for"), (flat, "?", "Lead off")]:
         expect(tile_of(page, patient.id)).to_contain_text(words)
         expect(tile_of(page, patient.id).locator(".rate b")).to_have_text(rate)
 

@@ -79,7 +79,7 @@ export class Tile {
     const { id, alarms, lateAlarms } = this.patient;
     const [alarm] = alarms;
     const silences = silencesOf(id).map(silenceText);
-    if (alarm) write(this.since, duration((time - ms(alarm.onset)) / 1000));
+    if (alarm) write(this.since, duration((ms(alarm.cleared_at ?? time) - ms(alarm.onset)) / 1000));
     const key = JSON.stringify([alarm, alarms.length, lateAlarms, silences]);
     if (key === this.statusKey) return;
     [this.statusKey, this.changedAt] = [key, performance.now()];
