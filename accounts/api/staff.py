@@ -43,6 +43,11 @@ class UserSerializer(ModelSerializer):
             if attrs.get("sees_identity"):
                 raise serializers.ValidationError({"sees_identity": "A researcher cannot see identities."})
             attrs["sees_identity"] = False
+        leaves = attrs.get("is_active") is False or attrs.get("role", Role.ADMINISTRATOR) != Role.ADMINISTRATOR
+        if leaves and self.instance and self.instance == self.context["request"].user:
+            raise serializers.ValidationError(
+                {"role": "Have another administrator make this change, so that the organisation always has one."}
+            )
         return attrs
 
 

@@ -58,6 +58,11 @@ def test_a_hospital_number_is_unique_within_one_hospital(ours, theirs):
         ours.patient(identifiers=number)
 
 
+def test_an_administrator_cannot_leave_the_hospital_without_one(ours):
+    for change in ({"role": "clinician"}, {"is_active": False}):
+        assert ours.call("PATCH", f"staff/{ours.caller.user.pk}/", change).status_code == 400
+
+
 def test_an_idempotency_key_repeats_the_answer_and_makes_nothing_new(ours):
     body, key = {"type": "phone", "hardware_id": "one"}, {"Idempotency-Key": "k"}
     first, second = (ours.call("POST", "devices/", body, key) for _ in range(2))
