@@ -17,6 +17,8 @@ STRONGEST = 4.0
 BEGINS, ENDS = 20.0, 50.0
 """Log odds × seconds."""
 CONFIDENT = 0.8
+CLEAR = 0.2
+"""The least quality of a window that counts. Noise has beats that look certain one by one, at random intervals."""
 STEADY = 0.08
 """A rhythm is not fibrillation if two in three of its intervals differ from the last by a smaller share."""
 REGULAR = -2.5
@@ -47,7 +49,7 @@ def follow(scene: Scene, af: Track, state: State) -> None:
     if state and scene.end - state["times"][-1] > (UNSEEN_S if af.is_open else CANDIDATE_UNSEEN_S):
         af.close()
         state.clear()
-    if len(times) < max(atrial.FEWEST_BEATS, len(scene.ecg.times) / 3):
+    if scene.ecg.quality < CLEAR or len(times) < max(atrial.FEWEST_BEATS, len(scene.ecg.times) / 3):
         return
     all_times, all_intervals = state.get("times", []) + times, state.get("intervals", []) + intervals
     state["times"], state["intervals"] = all_times[1 - RUN :], all_intervals[1 - RUN :]

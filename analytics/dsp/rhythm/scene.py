@@ -78,13 +78,19 @@ def looks_suspicious(scene: Scene, state: State) -> bool:
     return quick < 0.44 or (quick < 0.6 and sum(notes.widths.tolist()) > 0.1 * len(notes.widths))
 
 
+def millivolts(scene: Scene) -> float:
+    """In one unit of the lead. If its unit is unknown, a beat is taken to be 1 mV."""
+    notes = scene.notes
+    return MILLIVOLTS.get(scene.lead.unit.lower()) or 1 / (notes.height or float(np.ptp(notes.signal)) or 1)
+
+
 def read_again(scene: Scene, state: State) -> None:
     """Adds the network's reading, and keeps only the beats that the two readings together believe."""
     notes = scene.notes
     if len(notes.signal) < SHORTEST_READING_S * notes.rate_hz:
         scene.sure[:] = False
         return
-    scale = MILLIVOLTS.get(scene.lead.unit.lower()) or 1 / (notes.height or float(np.ptp(notes.signal)) or 1)
+    scale = millivolts(scene)
     levelled = trace.level(trace.resample(notes.signal.astype(np.float64) * scale, notes.rate_hz))
     beat, run, fibrillation = network.read(levelled)
     times = notes.start + FRAME_S * np.arange(len(beat))

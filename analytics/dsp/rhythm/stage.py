@@ -18,8 +18,8 @@ VF_REASON, VT_REASON = "ventricular fibrillation", "ventricular tachycardia"
 class RhythmStage:
     """Adds episodes, and amends the `hr` of a window that holds a ventricular rhythm.
 
-    State: `tracks` has the episodes under way, `af` the evidence on the atria, `pauses` the height of the beats, and
-    `run` what only an unbroken signal can use.
+    State: `tracks` has the episodes under way, `af` the evidence on the atria, `pauses` the height of the beats,
+    `ventricular` when such a rhythm last showed a rate, and `run` what only an unbroken signal can use.
     """
 
     def __init__(self, state: State, methods: Mapping[str, str]) -> None:
@@ -34,7 +34,9 @@ class RhythmStage:
             self._break(tracks)
         scene = self._scene(window, tracks)
         if scene.reading is not None or not DANGEROUS.isdisjoint(state["tracks"]):
-            ventricular.follow(scene, tracks["vt"], vf := tracks["vf"])
+            if tracks["af"].is_open:
+                scene.salvos = [salvo for salvo in scene.salvos if not ventricular.may_be_conducted(scene, *salvo)]
+            ventricular.follow(scene, tracks["vt"], vf := tracks["vf"], state.setdefault("ventricular", {}))
             if vf.is_open:
                 scene.intervals = np.where((scene.times > vf.start) & (scene.times < vf.end), np.nan, scene.intervals)
         pauses.follow(scene, tracks["pause"], state["pauses"])

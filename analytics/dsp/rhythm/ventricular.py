@@ -1,14 +1,17 @@
 """Ventricular tachycardia and fibrillation, from the network's reading."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.dsp.rhythm import pulses
+from analytics.dsp.rhythm import plausibility, pulses
 from analytics.dsp.rhythm.network import FRAME_S
 from analytics.dsp.rhythm.scene import Floats, Reading, Scene, stretches
 from analytics.dsp.rhythm.tracks import Track
+from analytics.dsp.stage import State
 
-RUN_FROM, AGAINST_OWN_BEATS, AGAINST_A_PULSE = 0.3, 0.8, 0.9
+RUN_FROM, AGAINST_OWN_BEATS, AGAINST_THE_ODDS = 0.3, 0.8, 0.9
 """The mean probability over `RUN_FRAMES` that confirms a run."""
 RUN_FRAMES = 12
 SALVO = 0.85
@@ -16,6 +19,8 @@ SALVO = 0.85
 OWN_SHAPE, OWN_FASTEST_S = 0.9, 0.4
 """Beats so like the usual one, and no faster, are more often a bundle branch block than a ventricular run."""
 RUN_EDGE = 0.15
+UNEVEN = 1.2
+"""The longest interval of a run over its shortest."""
 FEWEST_BEATS = 4
 FIBRILLATION_FROM, FIBRILLATION_EDGE = 0.5, 0.25
 FIBRILLATION_S = 4.0
@@ -23,24 +28,38 @@ VT_BRIDGE_S, VF_BRIDGE_S = 1.0, 4.0
 """A shorter lapse does not end an episode."""
 UNSEEN_S = 20.0
 """How long a sustained episode outlasts a signal that shows neither it nor ordinary beats."""
+SHAPELESS_S = 60.0
+"""How long an episode goes on by the network's word alone: fibrillation can lose its rate for a while."""
 
 
-def follow(scene: Scene, vt: Track, vf: Track) -> None:
+def follow(scene: Scene, vt: Track, vf: Track, state: State) -> None:
+    """`state["had_rate"]` is the end of the last stretch that showed a ventricular rate."""
     if (reading := scene.reading) is not None:
-        _follow_fibrillation(scene, reading, vf)
-        _follow_tachycardia(scene, reading, vt, vf)
+        _follow_fibrillation(scene, reading, vt, vf, state)
+        _follow_tachycardia(scene, reading, vt, vf, state)
     for track, bridge in ((vf, VF_BRIDGE_S), (vt, VT_BRIDGE_S)):
         if _has_lapsed(scene, track, scene.end, bridge) or (track is vt and vf.is_open and vf.end > vt.end + bridge):
             track.close()
 
 
-def _follow_fibrillation(scene: Scene, reading: Reading, vf: Track) -> None:
+def may_be_conducted(scene: Scene, start: float, end: float) -> bool:
+    """AF itself brings quick beats of odd shapes. They are uneven, and the network sees no run in them."""
+    if (reading := scene.reading) is None:
+        return False
+    intervals = scene.ecg.intervals[(scene.ecg.times > start) & (scene.ecg.times <= end)].tolist()
+    even = len(intervals) >= 2 and max(intervals) < UNEVEN * min(intervals)
+    return not even and not (reading.run[(reading.times > start) & (reading.times < end)] > RUN_EDGE).any()
+
+
+def _follow_fibrillation(scene: Scene, reading: Reading, vt: Track, vf: Track, state: State) -> None:
     likely = _smooth(reading.fibrillation * ~reading.blind, 9)
     for first, last in stretches(likely > FIBRILLATION_EDGE):
         start, end = _span(scene, reading, first, last)
         if _has_lapsed(scene, vf, start, VF_BRIDGE_S if vf.is_open else FRAME_S):
             vf.close()
-        if end > vf.ended and likely[first:last].max() > FIBRILLATION_FROM:
+        if end <= vf.ended or likely[first:last].max() <= FIBRILLATION_FROM:
+            continue
+        if _is_plausible(scene, start, end, (vt, vf), state):
             vf.extend(start, end)
             convincing = likely[first:last].mean() > FIBRILLATION_FROM and not pulses.undisturbed(
                 scene.pulse, start, end
@@ -49,7 +68,7 @@ def _follow_fibrillation(scene: Scene, reading: Reading, vf: Track) -> None:
                 vf.confirm()
 
 
-def _follow_tachycardia(scene: Scene, reading: Reading, vt: Track, vf: Track) -> None:
+def _follow_tachycardia(scene: Scene, reading: Reading, vt: Track, vf: Track, state: State) -> None:
     """A run is tachycardia wherever it has not been found to be fibrillation."""
     times, likely = reading.times, reading.run * ~reading.blind
     for start, end in scene.salvos:
@@ -63,6 +82,11 @@ def _follow_tachycardia(scene: Scene, reading: Reading, vt: Track, vf: Track) ->
         start, end = _span(scene, reading, first, last)
         if _has_lapsed(scene, vt, start, VT_BRIDGE_S):
             vt.close()
+        seen_as_beats = any(a < end and b > start for a, b in scene.salvos)
+        if not _is_plausible(scene, start, end, (vt, vf), state) and not seen_as_beats:
+            # A stopped heart leaves drift too, which must neither bar nor end the pause.
+            reading.run[first:last] = 0
+            continue
         inside = beats[(beats >= start) & (beats <= end)]
         strength = float(_smooth(likely[first:last], RUN_FRAMES).max()) if last - first >= RUN_FRAMES else 0.0
         counted = len(inside) >= FEWEST_BEATS or reading.fibrillation[first:last].mean() > FIBRILLATION_EDGE
@@ -72,10 +96,20 @@ def _follow_tachycardia(scene: Scene, reading: Reading, vt: Track, vf: Track) ->
             vt.confirm()
 
 
+def _is_plausible(scene: Scene, start: float, end: float, tracks: tuple[Track, Track], state: State) -> bool:
+    if not plausibility.is_measurable(scene, start, end):
+        return False
+    if plausibility.has_a_rate(scene, start, end):
+        state["had_rate"] = end
+        return True
+    goes_on = any(track.is_open and start - track.end <= VF_BRIDGE_S for track in tracks)
+    return goes_on and end - state.get("had_rate", -math.inf) <= SHAPELESS_S
+
+
 def _needed(scene: Scene, start: float, end: float) -> float:
     """The strength that confirms a run, given what speaks against it."""
-    if pulses.undisturbed(scene.pulse, start, end):
-        return AGAINST_A_PULSE
+    if pulses.undisturbed(scene.pulse, start, end) or plausibility.is_faint(scene, start, end):
+        return AGAINST_THE_ODDS
     ecg = scene.ecg
     inside = (ecg.times >= start) & (ecg.times <= end)
     usual = inside & (scene.notes.likeness > OWN_SHAPE) & (ecg.intervals > OWN_FASTEST_S)
