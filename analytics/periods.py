@@ -55,7 +55,7 @@ def mark_stale(
     for owner, patient, start, end in revised:
         touched |= {(owner, patient, slot) for slot in range(int(start // finest), int(end // finest) + 1)}
     announce(touched | slots_of(Revised(row.organisation_id, row.patient_id, *row.period) for row in beats), episodes)
-    periods = {(*whose, width, slot * finest // width * width) for *whose, slot in touched for width in WIDTHS}
+    periods = {(owner, who, width, slot * finest // width * width) for owner, who, slot in touched for width in WIDTHS}
     rows = []
     for owner, patient, width, start in periods:
         # The hour is due after its last five minutes, whose HRV it rolls up.

@@ -31,7 +31,8 @@ class NamedOnce(ModelSerializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if self.instance and attrs.get(self.key, getattr(self.instance, self.key)) != getattr(self.instance, self.key):
             raise serializers.ValidationError({self.key: "This cannot be changed."})
-        if not self.instance and self.Meta.model._default_manager.filter(**{self.key: attrs[self.key]}).exists():
+        model: Any = self.Meta.model
+        if not self.instance and model.objects.filter(**{self.key: attrs[self.key]}).exists():
             raise serializers.ValidationError({self.key: "This is in use."}, "unique")
         return attrs
 

@@ -1,4 +1,4 @@
-"""The product's settings with a database and keys of the run's own. The two URLs choose the profile, as they do live."""
+"""The product's settings with a database and keys of the run's own. The two URLs choose the profile."""
 
 import atexit
 import os

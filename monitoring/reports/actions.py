@@ -39,7 +39,13 @@ def order_report(*, by: Caller, patient: Patient, start: datetime, end: datetime
 def remake_report(*, by: Caller, report: Report) -> None:
     """Takes the findings afresh, and keeps the conclusion."""
     _join_queue()
-    fresh = {"made_at": None, "outdated_at": None, "basis": {}, "attempts": 0, "alive_at": timezone.now()}
+    fresh: dict[str, Any] = {
+        "made_at": None,
+        "outdated_at": None,
+        "basis": {},
+        "attempts": 0,
+        "alive_at": timezone.now(),
+    }
     _change(report, [ReportState.DRAFT, ReportState.FAILED], state=ReportState.QUEUED, **fresh)
     _record(by, report, "remade")
 

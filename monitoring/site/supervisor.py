@@ -33,7 +33,8 @@ class Supervisor:
                 child.kill()
 
     def wait_until_ready(self, role: str, seconds: float) -> None:
-        select.select([self._children[role].stdout], [], [], seconds)
+        if pipe := self._children[role].stdout:
+            select.select([pipe], [], [], seconds)
 
     def _start(self, role: str) -> subprocess.Popen[bytes]:
         command = [sys.executable, "-m", "monitoring.site", "serve", "--role", role]

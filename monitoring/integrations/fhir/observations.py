@@ -35,7 +35,7 @@ def search(caller: Caller, given: Search) -> Found:
     ids = set(given.patients())
     if not ids:
         raise ValidationError({"patient": "Name the patient."}, "required")
-    patient = visible_patients(caller).filter(pk__in=ids).first() if len(ids) == 1 else None
+    patient = visible_patients(caller).filter(pk__in=[pk for pk in ids if pk]).first() if len(ids) == 1 else None
     if patient is None or not given.count:
         return Found([], None)
     places = _places(patient, given)

@@ -36,7 +36,8 @@ def trend(findings: Row, clock: Clock) -> Figure:
     names = {"vf": _("VF"), "vt": _("VT"), "pause": _("Pause"), "af": _("AF"), "brady": _("Brady"), "tachy": _("Tachy")}
     marks = {names[kind]: spans for kind, spans in findings["marks"].items() if spans}
     marks |= {_("Symptom"): [[s["time"]] * 2 for s in findings["symptoms"]]} if findings["symptoms"] else {}
-    period, width, points = (findings["start"], findings["end"]), *findings["trend"].values()
+    period = findings["start"], findings["end"]
+    width, points = findings["trend"].values()
     below = len(marks) * ROW + 5 * mm
 
     def paint(canvas: Canvas) -> None:
