@@ -1,0 +1,179 @@
+"""Schemathesis tries every operation of the committed document, with its examples and with valid and invalid data.
+
+Requests go to this process, which runs no timer or worker, and each is rolled back: so nothing that one makes is
+ever sent. For a longer search, set WARDLESS_TEST_EXAMPLES to a few hundred.
+"""
+
+import os
+import re
+import socket
+from collections import defaultdict
+from unittest import SkipTest
+
+import jsonschema_rs
+import pytest
+import schemathesis
+from django.core.wsgi import get_wsgi_application
+from django.db import transaction
+from hypothesis import Phase, given, settings
+from hypothesis.errors import Unsatisfiable
+from schemathesis import GenerationMode
+from schemathesis.core.failures import FailureGroup
+
+from accounts.times import iso
+from monitoring.integrations.exports.jobs import make_next
+from monitoring.reports.tasks import make_reports
+from tests.api import ago, ecg_batches, value_batch
+from tests.integrations.documents import CURRENT, load
+from tests.ward import analyse
+
+EXAMPLES = int(os.environ.get("WARDLESS_TEST_EXAMPLES", 4))
+CHECKS = ["not_a_server_error", "status_code_conformance", "content_type_conformance", "response_schema_conformance"]
+CHECKS += ["response_headers_conformance"]
+
+
+@pytest.fixture
+def no_connections(monkeypatch):
+    """PostgreSQL's driver does not go through Python's sockets."""
+    tried = []
+
+    def refuse(*target, **_):
+        tried.append(target)
+        raise OSError("this test connects to nothing")
+
+    for owner, name in ((socket.socket, "connect"), (socket.socket, "connect_ex"), (socket, "getaddrinfo")):
+        monkeypatch.setattr(owner, name, refuse)
+    return tried
+
+
+class Scene:
+    """A hospital with something in each collection, so that requests get past 404."""
+
+    def __init__(self, ours):
+        self.ours, self.wearer, start = ours, ours.enrol(), ago(900)
+        patient, self.period = self.wearer.id, {"start": iso(start), "end": iso(start + 600)}
+        hook = ours.post("webhooks/", url="https://receiver.invalid/")["id"]
+        rule = self.wearer.rule("<", 40, 10)
+        self.wearer.upload([*ecg_batches(start, [60] * 2 + [30] * 6), value_batch(start, "weight", 80)])
+        analyse()
+        ours.post(f"webhooks/{hook}/test/")
+        ours.post("wards/", name="Test ward")
+        ours.post("care-teams/", name="Test team")
+        ours.post("escalation-policies/", on_call=str(ours.caller.user.pk))
+        ours.post("escalation-policies/test/")
+        ours.post("exercise/", patient=patient, **self.period)
+        ours.post("technical-limits/", patient=patient, cause="no_data", after_s=900, priority="low")
+        ours.post("emergency-access/", number=1, reason="A test of every route")
+        ours.post("exports/", kind="csv", patient=patient)
+        ours.post("reports/", patient=patient, **self.period)
+        for kind in ("notes", "messages"):
+            ours.post(f"patients/{patient}/{kind}/", text="A test")
+        make_next()
+        make_reports()
+        self.references = {"patient": patient, "patients": patient, "device": self.wearer.device, "rule": rule}
+        self.references |= {"variable": "hr", "channel": "ecg", "timezone": "UTC", "type": "phone"}
+        self.ids = {}
+
+    def id_in(self, path):
+        collection = path.partition("{")[0]
+        if collection not in self.ids:
+            rows = self.ours.call("GET", collection).json().get("results")
+            self.ids[collection] = rows[0].get("id") if rows else None
+        return self.ids[collection]
+
+    def make_real(self, case, fields):
+        """Puts real values in place of generated ones that would only be unknown."""
+        if "{id}" in case.path and (known := self.id_in(case.path)):
+            case.path_parameters = {"id": known}
+        for part in (case.query, case.body):
+            if isinstance(part, dict):
+                part.update({name: value for name, value in fields.items() if isinstance(part.get(name), str)})
+
+    def try_case(self, case, checks):
+        token = self.wearer.phone.token if "/ingest/" in case.path else self.ours.token
+        case.cookies, case.headers = None, {**(case.headers or {}), "Authorization": f"Bearer {token}"}
+        with transaction.atomic():
+            response = case.call()
+            transaction.set_rollback(True)
+        try:
+            case.validate_response(response, checks=checks)
+        except FailureGroup as group:
+            found = "; ".join(f"{failure.title}: {failure.message[:400]}" for failure in group.exceptions)
+            return response.status_code, f"{found}\n{case.formatted_path} {case.query} {str(case.body)[:600]}"
+        return response.status_code, None
+
+
+def cases_of(operation, scene):
+    """The first valid ones name a real period too; later ones keep their generated times."""
+    for strategy in operation.get_strategies_from_examples():
+        yield from drawn(strategy, 1, scene, scene.references | scene.period)
+    for mode in GenerationMode:
+        yield from drawn(operation.as_strategy(generation_mode=mode), EXAMPLES, scene, scene.references, mode)
+
+
+def drawn(strategy, count, scene, fields, mode=GenerationMode.POSITIVE):
+    cases = []
+
+    @settings(max_examples=count, phases=[Phase.generate])
+    @given(strategy)
+    def collect(case):
+        cases.append(case)
+
+    try:
+        collect()
+    except (Unsatisfiable, SkipTest):
+        assert mode == GenerationMode.NEGATIVE
+    for number, case in enumerate(cases):
+        plausible = fields | (scene.period if number % 2 == 0 else {})
+        scene.make_real(case, plausible if mode == GenerationMode.POSITIVE or number % 2 else {})
+    return cases
+
+
+@pytest.mark.timeout(3600)
+def test_no_request_gets_a_server_error_or_an_answer_that_the_document_does_not_describe(ours, settings, no_connections):
+    settings.WARDLESS_RATE_LIMIT = 10**9
+    config = schemathesis.Config.from_dict({"generation": {"with-security-parameters": False}})
+    schema, scene = schemathesis.openapi.from_dict(load(CURRENT), config=config), Scene(ours)
+    schema.app = get_wsgi_application()
+    schemathesis.checks.load_all_checks()
+    checks, faults, statuses = [getattr(schemathesis.checks, name) for name in CHECKS], {}, defaultdict(set)
+    for operation in (result.ok() for result in schema.get_all_operations()):
+        if re.search(os.environ.get("WARDLESS_TEST_OPERATIONS", ""), operation.label):
+            for case in cases_of(operation, scene):
+                status, fault = scene.try_case(case, checks)
+                statuses[operation.label].add(status)
+                if fault:
+                    faults.setdefault((operation.label, status), fault)
+    assert not faults, "\n\n".join(f"{label} -> {status}: {fault}" for (label, status), fault in faults.items())
+    assert not no_connections
+    never = [label for label, seen in statuses.items() if min(seen) >= 300]
+    print(f"{len(statuses)} operations; these never succeeded: {never}")
+    assert len(never) <= len(statuses) / 4, never
+
+
+def test_every_example_fits_its_schema():
+    document = load(CURRENT)
+    components = as_json_schema({"components": {"schemas": document["components"]["schemas"]}})
+    bodies = [
+        (f"{method} {path}", media)
+        for path, operations in document["paths"].items()
+        for method, operation in operations.items()
+        for body in (operation.get("requestBody", {}), *operation["responses"].values())
+        for media in body.get("content", {}).values()
+    ]
+    examples = [(route, media["schema"], one["value"]) for route, media in bodies for one in media.get("examples", {}).values()]
+    faults = [
+        f"{route}: {error.message}"
+        for route, schema, value in examples
+        for error in jsonschema_rs.Draft4Validator(schema | components).iter_errors(value)
+    ]
+    assert not faults and len(examples) > 20
+
+
+def as_json_schema(node):
+    if isinstance(node, list):
+        return [*map(as_json_schema, node)]
+    if not isinstance(node, dict):
+        return node
+    inner = {key: as_json_schema(value) for key, value in node.items()}
+    return {"anyOf": [inner, {"type": "null"}]} if node.get("nullable") is True else inner
