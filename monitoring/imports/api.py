@@ -76,7 +76,7 @@ class ImportSerializer(ModelSerializer):
 
     class Meta:
         model = Import
-        fields = [
+        fields = read_only_fields = [
             "id", "patient", "status", "progress", "format", "start", "end", "batches", "duplicates", "unanalysed",
             "error", "option", "notes", "created_at",
         ]  # fmt: skip

@@ -1,6 +1,10 @@
 """Every answer is parsed strictly by fhirclient, whose models are generated from the R4 specification."""
 
+import base64
+import hashlib
+import io
 import re
+import zipfile
 
 import numpy as np
 import pytest
@@ -12,6 +16,8 @@ from accounts.times import iso
 from monitoring.integrations.fhir import observations
 from monitoring.integrations.fhir.resources import SERVED
 from tests.api import GAIN_MV, Api, ago, batch, channel, ecg, ecg_batches, value_batch
+from monitoring.reports.tasks import make_reports
+from monitoring.integrations.exports.jobs import make_next
 from tests.ward import analyse
 
 
@@ -147,3 +153,23 @@ def test_no_search_value_breaks_the_server(ours, wearer):
         assert ours.call("GET", f"fhir/{kind}/{re.sub('[^a-z0-9.-]', 'x', text)}0").status_code == 404
 
     ask()
+
+
+def test_a_report_appears_with_its_pdf_once_it_is_signed(ours, theirs, wearer):
+    ours.post("webhooks/", url="https://receiver.invalid/", events=["report.signed"])
+    report = ours.post("reports/", patient=wearer.id, start=iso(wearer.start), end=iso(wearer.start + 60))["id"]
+    make_reports()
+    assert search(ours, "DiagnosticReport") == ours.rows("changes/", type="report") == []
+    signed = ours.post(f"reports/{report}/sign/", conclusion="Test Éva is well.")
+    [found] = search(ours, "DiagnosticReport", patient=wearer.id, date=f"ge{iso(wearer.start)}")
+    assert hashlib.sha256(base64.b64decode(found["presentedForm"][0]["data"])).hexdigest() == signed["sha256"]
+    assert (found["status"], found["conclusion"]) == ("final", "Test Éva is well.")
+    masked = fhir(ours.colleague("researcher"), f"DiagnosticReport/{report}")
+    assert "conclusion" not in masked and masked["presentedForm"] != found["presentedForm"]
+    assert search(theirs, "DiagnosticReport") == search(ours, "DiagnosticReport", patient=ours.patient()) == []
+    assert ours.rows("changes/", type="report")[0]["id"] == ours.rows("webhook-deliveries/")[0]["payload"]["data"]["id"] == report
+
+    export = ours.post("exports/", kind="everything", patient=wearer.id)["id"]
+    make_next()
+    files = zipfile.ZipFile(io.BytesIO(ours.call("GET", f"exports/{export}/file/").content))
+    assert hashlib.sha256(files.read(f"reports/{report}.pdf")).hexdigest() == signed["sha256"]

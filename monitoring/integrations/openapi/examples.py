@@ -50,9 +50,12 @@ ANSWERS: dict[str, Any] = {
     "post patients/": _PERSON | {"id": PATIENT, "number": 42, "created_at": START, "discharged_at": None},
     "post assignments/": _ASSIGNMENT | {"id": OTHER, "end": None},
     "post ingest/batches/": {
-        "results": [{"id": OTHER, "status": "stored", "error": None, "code": None}],
+        "results": [{"id": OTHER, "status": "stored", "error": None, "code": None, "warnings": []}],
         "server_time": END,
         "recording": True,
+        "settings_version": "3f9a1c",
+        "messages_waiting": False,
+        "warnings": [],
     },
     "get patients/{id}/measurements/": {"results": [_VALUE], "next": None},
     "get patients/{id}/waveform/": {"segments": [_SEGMENT]},

@@ -32,6 +32,11 @@ SPECTACULAR_SETTINGS = {
         "RelationEnum": "monitoring.alarms.models.Relation",
         "RuleKindEnum": "monitoring.alarms.models.RuleKind",
     },
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "monitoring.integrations.openapi.document.add_examples",
+        "monitoring.integrations.openapi.document.share_problems",
+    ],
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
     "SWAGGER_UI_DIST": "SIDECAR",
