@@ -49,7 +49,10 @@ def measure(server: LiveServer, signal: list[list[dict]], hours: int) -> None:
             make(kind, length)
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            print(f"{kind}, {length} h: {size / 1e6:.1f} MB in {spent:.1f} s of CPU, {peak / 1e6:.0f} MB at most", flush=True)
+            print(
+                f"{kind}, {length} h: {size / 1e6:.1f} MB in {spent:.1f} s of CPU, {peak / 1e6:.0f} MB at most",
+                flush=True,
+            )
 
 
 def main() -> None:

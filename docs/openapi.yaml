@@ -6254,6 +6254,48 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /api/v1/staff/{id}/password-link/:
+    post:
+      operationId: staff_password_link_create
+      description: Invite somebody, or let them choose a new password. Their old one
+        works until they do.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - staff
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PasswordLink'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /api/v1/staff/{id}/second-factor/:
     delete:
       operationId: staff_second_factor_destroy
@@ -8267,8 +8309,6 @@ components:
           readOnly: true
           nullable: true
         cause:
-          allOf:
-          - $ref: '#/components/schemas/CauseEnum'
           readOnly: true
           default: ''
           description: |-
@@ -8281,6 +8321,9 @@ components:
             * `battery` - Battery low
             * `clock` - Device clock wrong
             * `outage` - Monitoring was interrupted for all patients
+          oneOf:
+          - $ref: '#/components/schemas/CauseEnum'
+          - $ref: '#/components/schemas/BlankEnum'
         title:
           type: string
           readOnly: true
@@ -8338,8 +8381,6 @@ components:
           readOnly: true
           description: Found in data that arrived over 15 minutes late.
         silenced:
-          allOf:
-          - $ref: '#/components/schemas/SilencedEnum'
           readOnly: true
           description: |-
             Why it does not sound.
@@ -8347,10 +8388,14 @@ components:
             * `shelved` - Shelved
             * `paused` - Paused
             * `quiet` - Quiet hours
+          oneOf:
+          - $ref: '#/components/schemas/SilencedEnum'
+          - $ref: '#/components/schemas/BlankEnum'
         verdict:
-          allOf:
-          - $ref: '#/components/schemas/VerdictEnum'
           readOnly: true
+          oneOf:
+          - $ref: '#/components/schemas/VerdictEnum'
+          - $ref: '#/components/schemas/BlankEnum'
         reminders:
           type: integer
           readOnly: true
@@ -11815,6 +11860,26 @@ components:
           type: string
           format: uri
           nullable: true
+    PasswordLink:
+      type: object
+      properties:
+        emailed:
+          type: boolean
+        error:
+          type: string
+          description: Why it was not emailed.
+        link:
+          type: string
+          nullable: true
+          description: Given only if it was not emailed. Pass it on yourself.
+        expires_at:
+          type: string
+          format: date-time
+      required:
+      - emailed
+      - error
+      - expires_at
+      - link
     PatchedAssignmentRequest:
       type: object
       properties:
@@ -12160,20 +12225,20 @@ components:
           nullable: true
         due_by:
           type: string
-          format: time
           nullable: true
           description: When a daily reading is missed, in the patient's zone.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         priority:
           $ref: '#/components/schemas/PriorityEnum'
         quiet_from:
           type: string
-          format: time
           nullable: true
           description: In the patient's zone. Never for high priority.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         quiet_until:
           type: string
-          format: time
           nullable: true
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         remind_after_s:
           type: integer
           maximum: 604800
@@ -12993,20 +13058,20 @@ components:
           nullable: true
         due_by:
           type: string
-          format: time
           nullable: true
           description: When a daily reading is missed, in the patient's zone.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         priority:
           $ref: '#/components/schemas/PriorityEnum'
         quiet_from:
           type: string
-          format: time
           nullable: true
           description: In the patient's zone. Never for high priority.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         quiet_until:
           type: string
-          format: time
           nullable: true
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         remind_after_s:
           type: integer
           maximum: 604800
@@ -13175,20 +13240,20 @@ components:
           nullable: true
         due_by:
           type: string
-          format: time
           nullable: true
           description: When a daily reading is missed, in the patient's zone.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         priority:
           $ref: '#/components/schemas/PriorityEnum'
         quiet_from:
           type: string
-          format: time
           nullable: true
           description: In the patient's zone. Never for high priority.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         quiet_until:
           type: string
-          format: time
           nullable: true
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         remind_after_s:
           type: integer
           maximum: 604800
@@ -13999,20 +14064,20 @@ components:
           nullable: true
         due_by:
           type: string
-          format: time
           nullable: true
           description: When a daily reading is missed, in the patient's zone.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         priority:
           $ref: '#/components/schemas/PriorityEnum'
         quiet_from:
           type: string
-          format: time
           nullable: true
           description: In the patient's zone. Never for high priority.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         quiet_until:
           type: string
-          format: time
           nullable: true
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
         remind_after_s:
           type: integer
           maximum: 604800

@@ -6,6 +6,7 @@ from drf_spectacular import openapi
 
 from accounts.api.problems import CONTENT_TYPE, ProblemSerializer
 
+WALL_CLOCK = r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$"
 PROBLEMS = {
     "400": "The request is not valid; `errors` names the fields.",
     "401": "No valid token.",
@@ -22,6 +23,14 @@ PROBLEMS_OF_CHANGES = {
 
 
 class AutoSchema(openapi.AutoSchema):
+    def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)
+        if schema and schema.get("format") == "time":
+            # That format needs an offset, and these are times on somebody's wall clock.
+            del schema["format"]
+            schema["pattern"] = WALL_CLOCK
+        return schema
+
     def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
         content = {CONTENT_TYPE: {"schema": self.resolve_serializer(ProblemSerializer(), "response").ref}}
         problems = PROBLEMS if self.method == "GET" else PROBLEMS | PROBLEMS_OF_CHANGES

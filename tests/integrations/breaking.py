@@ -64,7 +64,11 @@ class _Comparison:
     def schema(self, was, now, where, sent):
         was, now = _resolved(self.old, was), _resolved(self.new, now)
         narrow, wide = (was, now) if sent else (now, was)
-        if "type" in wide and narrow.get("type") != wide["type"] and (narrow.get("type"), wide["type"]) != ("integer", "number"):
+        if (
+            "type" in wide
+            and narrow.get("type") != wide["type"]
+            and (narrow.get("type"), wide["type"]) != ("integer", "number")
+        ):
             yield f"{where} has another type"
         if narrow.get("nullable") and not wide.get("nullable"):
             yield f"{where} {'may no longer' if sent else 'may now'} be null"

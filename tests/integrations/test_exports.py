@@ -193,6 +193,7 @@ def test_a_research_export_leads_back_to_nobody(ours, recorded, tmp_path):
     assert recorded.local - shifted > timedelta(365) and not (recorded.local - shifted) % timedelta(7)
     record = wfdb.rdrecord(str(min(first.glob("*/signals/*.hea")))[:-4])
     assert (record.base_datetime, len(rates)) == (shifted, len(recorded.values()))
+    assert [row["action"] for row in ours.rows("audit/", patient=recorded.id)].count("export.downloaded") == 2
     unnamed = unzipped(fetch(ours.colleague("researcher"), **order), tmp_path / "c")
     assert {(row["sex"], row["age"]) for row in sheet((unnamed / "patients.csv").read_text())} == {("", "")}
 

@@ -13,11 +13,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from accounts.times import iso
+from monitoring.integrations.exports.jobs import make_next
 from monitoring.integrations.fhir import observations
 from monitoring.integrations.fhir.resources import SERVED
-from tests.api import GAIN_MV, Api, ago, batch, channel, ecg, ecg_batches, value_batch
 from monitoring.reports.tasks import make_reports
-from monitoring.integrations.exports.jobs import make_next
+from tests.api import GAIN_MV, Api, ago, batch, channel, ecg, ecg_batches, value_batch
 from tests.ward import analyse
 
 
@@ -167,7 +167,11 @@ def test_a_report_appears_with_its_pdf_once_it_is_signed(ours, theirs, wearer):
     masked = fhir(ours.colleague("researcher"), f"DiagnosticReport/{report}")
     assert "conclusion" not in masked and masked["presentedForm"] != found["presentedForm"]
     assert search(theirs, "DiagnosticReport") == search(ours, "DiagnosticReport", patient=ours.patient()) == []
-    assert ours.rows("changes/", type="report")[0]["id"] == ours.rows("webhook-deliveries/")[0]["payload"]["data"]["id"] == report
+    assert (
+        ours.rows("changes/", type="report")[0]["id"]
+        == ours.rows("webhook-deliveries/")[0]["payload"]["data"]["id"]
+        == report
+    )
 
     export = ours.post("exports/", kind="everything", patient=wearer.id)["id"]
     make_next()

@@ -33,7 +33,10 @@ def test_the_guides_commands_work(server, tmp_path):
     steps = re.findall(r"^```sh\n(.*?)^```$", (needs.ROOT / "docs/integration.md").read_text(), re.M | re.S)
     env = {"WARDLESS": server.url, "TOKEN": server.hospital().token, "RECEIVER_PORT": str(free_port())}
     env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    command, pipes = ["bash", "-euo", "pipefail", "-c", "".join(steps)], {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    command, pipes = (
+        ["bash", "-euo", "pipefail", "-c", "".join(steps)],
+        {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT},
+    )
     with subprocess.Popen(command, cwd=tmp_path, env=env, text=True, start_new_session=True, **pipes) as shell:
         try:
             said = shell.communicate(timeout=200)[0]
@@ -41,7 +44,15 @@ def test_the_guides_commands_work(server, tmp_path):
             with suppress(ProcessLookupError):
                 os.killpg(shell.pid, signal.SIGKILL)
     assert shell.returncode == 0, said
-    for line in ("stored", "Verified alarm.raised", "acknowledged", '{"value":86', "Example Patient", "86 %", '{"number":1,"name":null}'):
+    for line in (
+        "stored",
+        "Verified alarm.raised",
+        "acknowledged",
+        '{"value":86',
+        "Example Patient",
+        "86 %",
+        '{"number":1,"name":null}',
+    ):
         assert re.search(f"^{re.escape(line)}", said, re.M), said
     assert ",spo2," in (tmp_path / "measurements.csv").read_text()
 
@@ -64,10 +75,8 @@ def test_staff_export_a_patient_and_a_cohort_in_the_browser(server, page):
     page.goto(f"{server.url}/patients/{wearer.id}/exports/")
     page.get_by_label("What to export").select_option("edf")
     assert export()[0].endswith(".edf")
-    page.screenshot(path="/tmp/integ-1.png")
     page.get_by_label("Main").get_by_role("link", name="Exports").click()
     page.get_by_role("button", name="Select all").click()
     assert "patients.csv" in export()
-    page.screenshot(path="/tmp/integ-2.png")
     page.get_by_role("button", name="Delete").first.click()
     expect(page.get_by_role("link", name="Download")).to_have_count(1, timeout=30_000)

@@ -2,6 +2,7 @@ import copy
 import difflib
 import importlib
 import json
+import re
 import subprocess
 import sys
 import uuid
@@ -23,7 +24,9 @@ def released():
 
 @pytest.mark.profile
 def test_the_committed_document_is_up_to_date():
-    difference = list(difflib.unified_diff(CURRENT.read_text(encoding="utf-8").splitlines(), render().splitlines(), n=2))
+    difference = list(
+        difflib.unified_diff(CURRENT.read_text(encoding="utf-8").splitlines(), render().splitlines(), n=2)
+    )
     assert not difference, "Run ./run openapi docs/openapi.yaml\n" + "\n".join(difference[:40])
 
 
@@ -63,12 +66,16 @@ def test_breaking_changes_are_told_from_harmless_ones(released, place, value, co
 
 @pytest.fixture
 def generated(tmp_path, monkeypatch):
-    """Imports a module of a client that is generated from the whole document, with no warning."""
-    (tmp_path / "options.json").write_text(json.dumps({"post_hooks": []}))
-    command = [sys.executable, "-m", "openapi_python_client", "generate", "--meta=none", "--fail-on-warning"]
+    """Imports a module of a client that is generated from the whole document. It skips only MessagePack."""
+    (tmp_path / "options.json").write_text(
+        json.dumps({"post_hooks": [], "content_type_overrides": {"application/pdf": "application/octet-stream"}})
+    )
+    command = [sys.executable, "-m", "openapi_python_client", "generate", "--meta=none"]
     places = [f"--path={CURRENT}", "--config=options.json", "--output-path=wardless_client"]
     done = subprocess.run(command + places, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    said = done.stdout + done.stderr
+    assert done.returncode == 0 and "Unable" not in said, said
+    assert re.findall(r"WARNING parsing (\w+ \S+)", said) == ["POST /api/v1/ingest/batches/"], said
     monkeypatch.syspath_prepend(tmp_path)
     return lambda name: importlib.import_module(f"wardless_client.{name}")
 
@@ -78,7 +85,7 @@ def test_a_generated_client_does_the_main_job(ours, generated):
 
     def call(token, operation, *ids, **given):
         # The transport calls this process's application, so no socket is opened.
-        options = {"base_url": "http://testserver", "httpx_args": {"transport": ours.http._transport}}
+        options = {"base_url": "http://testserver", "httpx_args": {"transport": ours.http._transport, "event_hooks": ours.http.event_hooks}}
         client = generated("client").AuthenticatedClient(token=token, raise_on_unexpected_status=True, **options)
         answer = generated(f"api.{operation}").sync_detailed(*ids, client=client, **given)
         assert answer.status_code < 300, answer.content
@@ -87,12 +94,16 @@ def test_a_generated_client_does_the_main_job(ours, generated):
     def staff(operation, *ids, **given):
         return call(ours.token, operation, *ids, **given)
 
-    person = models.PatientRequest(name="Test Patient", birth_date=date(1950, 3, 4), sex=models.SexEnum.MALE, timezone="UTC")
+    person = models.PatientRequest(
+        name="Test Patient", birth_date=date(1950, 3, 4), sex=models.SexEnum.MALE, timezone="UTC"
+    )
     patient = staff("patients.patients_create", body=person).id
     device = staff("devices.devices_create", body=models.DeviceRequest(type_="phone", hardware_id="test"))
     worn = models.AssignmentRequest(patient=patient, device=device.id, start=datetime.fromtimestamp(start, UTC))
     staff("assignments.assignments_create", body=worn)
-    slow = models.RuleRequest(patient=patient, variable="hr", relation=models.RelationEnum("<"), threshold=50, duration_s=20)
+    slow = models.RuleRequest(
+        patient=patient, variable="hr", relation=models.RelationEnum("<"), threshold=50, duration_s=20
+    )
     rule = staff("alarm_rules.alarm_rules_create", body=slow, idempotency_key=str(uuid.uuid4()))
 
     upload = models.UploadRequest(batches=[models.BatchRequest.from_dict(b) for b in ecg_batches(start, [45] * 6)])

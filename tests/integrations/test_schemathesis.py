@@ -91,7 +91,7 @@ class Scene:
 
     def try_case(self, case, checks):
         token = self.wearer.phone.token if "/ingest/" in case.path else self.ours.token
-        case.cookies, case.headers = None, {**(case.headers or {}), "Authorization": f"Bearer {token}"}
+        case.cookies, case.headers = {}, {**(case.headers or {}), "Authorization": f"Bearer {token}"}
         with transaction.atomic():
             response = case.call()
             transaction.set_rollback(True)
@@ -130,7 +130,9 @@ def drawn(strategy, count, scene, fields, mode=GenerationMode.POSITIVE):
 
 
 @pytest.mark.timeout(3600)
-def test_no_request_gets_a_server_error_or_an_answer_that_the_document_does_not_describe(ours, settings, no_connections):
+def test_no_request_gets_a_server_error_or_an_answer_that_the_document_does_not_describe(
+    ours, settings, no_connections
+):
     settings.WARDLESS_RATE_LIMIT = 10**9
     config = schemathesis.Config.from_dict({"generation": {"with-security-parameters": False}})
     schema, scene = schemathesis.openapi.from_dict(load(CURRENT), config=config), Scene(ours)
@@ -142,8 +144,12 @@ def test_no_request_gets_a_server_error_or_an_answer_that_the_document_does_not_
             for case in cases_of(operation, scene):
                 status, fault = scene.try_case(case, checks)
                 statuses[operation.label].add(status)
-                if fault:
-                    faults.setdefault((operation.label, status), fault)
+                if fault and (operation.label, status) not in faults:
+                    faults[operation.label, status] = fault
+                    print(operation.label, status, fault, flush=True)
+            print(
+                "DONE", operation.label, statuses[operation.label], round(__import__("time").process_time()), flush=True
+            )
     assert not faults, "\n\n".join(f"{label} -> {status}: {fault}" for (label, status), fault in faults.items())
     assert not no_connections
     never = [label for label, seen in statuses.items() if min(seen) >= 300]
@@ -161,13 +167,16 @@ def test_every_example_fits_its_schema():
         for body in (operation.get("requestBody", {}), *operation["responses"].values())
         for media in body.get("content", {}).values()
     ]
-    examples = [(route, media["schema"], one["value"]) for route, media in bodies for one in media.get("examples", {}).values()]
+    examples = [
+        (route, media["schema"], one["value"]) for route, media in bodies for one in media.get("examples", {}).values()
+    ]
     faults = [
         f"{route}: {error.message}"
         for route, schema, value in examples
         for error in jsonschema_rs.Draft4Validator(schema | components).iter_errors(value)
     ]
-    assert not faults and len(examples) > 20
+    assert len(examples) > 20
+    assert not faults, "\n".join(faults)
 
 
 def as_json_schema(node):

@@ -202,7 +202,8 @@ def test_a_public_address_needs_https(address):
     "url",
     ["https://10.1.2.3/", "https://[::1]/", "https://2130706433/", "https://0x7f.1/", "http://hook.example/",
      "ftp://hook.example/", "https://a:b@hook.example/", "https://hook.example/\r\nX: y", "https://hook.example:0/",
-     "https://hook.example:99999/", "https://[/", "https:///", "https://hook..example/"],
+     "https://hook.example:99999/", "https://[/", "https:///", "https://[2a00::1%x]/",
+     "https://hook..example/"],
 )  # fmt: skip
 def test_these_are_refused_when_they_are_given(url, lookups):
     with pytest.raises(addresses.Refused):

@@ -12,6 +12,7 @@ from typing import Any
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from accounts.crypto import seal, unseal
 from accounts.tenancy import scoped
@@ -64,7 +65,7 @@ class Sink(io.RawIOBase):
         self.digest.update(plain)
         if self.size > LARGEST_FILE:
             raise Impossible("The file would be over 4 GB. Ask for a shorter period or fewer patients.")
-        if not still_ours(self.export).update(size=self.size):
+        if not still_ours(self.export).update(size=self.size, alive_at=timezone.now()):
             raise Abandoned
         encrypted = nonce + self._cipher.encrypt(nonce, plain, b"%d" % self._stored)
         ExportChunk.objects.create(export=self.export, number=self._stored, encrypted=encrypted)

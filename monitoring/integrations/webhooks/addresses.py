@@ -60,7 +60,7 @@ def target_of(url: str) -> Target:
     secure, literal = parts.scheme == "https", None
     with suppress(ValueError):
         literal = ip_address(host)
-    if literal:
+    if literal and "%" not in host:
         check(literal, secure)
     elif len(host) > 253 or not _HOST_NAME.fullmatch(host):
         raise Refused("The host is neither a name nor an IP address.")

@@ -41,7 +41,7 @@ def send(url: str, secrets: Sequence[str], message_id: str, body: bytes) -> Atte
         status = _post(target_of(url), headers, body)
         redirect = " Redirects are not followed." if 300 <= status < 400 else ""
         error = "" if 200 <= status < 300 else f"It answered {status}.{redirect}"
-    except (Refused, OSError, HTTPException) as failure:
+    except (ValueError, OSError, HTTPException) as failure:
         error = "There was no answer in time." if time.monotonic() - began >= ANSWER_S else _explained(failure)
     return Attempt(iso(now), status, error, round((time.monotonic() - began) * 1000))
 
