@@ -51,6 +51,15 @@ class Pages(pagination.CursorPagination):
     def get_ordering(self, request: Any, queryset: Any, view: Any) -> tuple[str, ...]:
         return (getattr(view, "ordering", "created_at"), "pk")
 
+    def paginate_queryset(self, queryset: Any, request: Any, view: Any = None) -> Any:
+        try:
+            return super().paginate_queryset(queryset, request, view)
+        except (ValueError, OverflowError):
+            # A cursor of another list holds a position of another type.
+            if self.cursor_query_param in request.query_params:
+                raise exceptions.NotFound(self.invalid_cursor_message) from None
+            raise
+
     def get_paginated_response(self, data: Any) -> Response:
         return Response({"results": data, "next": self.get_next_link()})
 

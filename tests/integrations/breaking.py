@@ -3,6 +3,8 @@
 A request may become more lenient and an answer more strict. A new value in an answer's enum is allowed.
 """
 
+from tests.integrations.documents import resolved
+
 LOWER, UPPER = ("minimum", "minLength", "minItems"), ("maximum", "maxLength", "maxItems")
 
 
@@ -14,20 +16,6 @@ def breaking_changes(old, new):
         for method, operation in operations.items()
         for change in comparison.operation(operation, new["paths"].get(path, {}).get(method))
     ]
-
-
-def _resolved(document, node):
-    """Follows references, and folds a union of enums into one."""
-    if "$ref" in node:
-        *_, section, name = node["$ref"].split("/")
-        return _resolved(document, document["components"][section][name])
-    merged = {key: value for key, value in node.items() if key not in ("allOf", "oneOf", "anyOf")}
-    for part in node.get("allOf", []):
-        merged = _resolved(document, part) | merged
-    options = [_resolved(document, part) for part in node.get("oneOf", []) + node.get("anyOf", [])]
-    if options and all("enum" in option for option in options):
-        return options[0] | merged | {"enum": [value for option in options for value in option["enum"]]}
-    return merged | ({"options": options} if options else {})
 
 
 class _Comparison:
@@ -49,7 +37,7 @@ class _Comparison:
         yield from self.content(body, new_body, "body", sent=True)
         for status, answer in was["responses"].items():
             if status in now["responses"]:
-                pair = _resolved(self.old, answer), _resolved(self.new, now["responses"][status])
+                pair = resolved(self.old, answer), resolved(self.new, now["responses"][status])
                 yield from self.content(*pair, status, sent=False)
             elif status < "400":
                 yield f"no longer answers {status}"
@@ -62,7 +50,7 @@ class _Comparison:
                 yield f"{where} is no longer {media}"
 
     def schema(self, was, now, where, sent):
-        was, now = _resolved(self.old, was), _resolved(self.new, now)
+        was, now = resolved(self.old, was), resolved(self.new, now)
         narrow, wide = (was, now) if sent else (now, was)
         if (
             "type" in wide

@@ -80,12 +80,16 @@ def generated(tmp_path, monkeypatch):
     return lambda name: importlib.import_module(f"wardless_client.{name}")
 
 
+@pytest.mark.timeout(900)
 def test_a_generated_client_does_the_main_job(ours, generated):
     models, start = generated("models"), ago(120)
 
     def call(token, operation, *ids, **given):
         # The transport calls this process's application, so no socket is opened.
-        options = {"base_url": "http://testserver", "httpx_args": {"transport": ours.http._transport, "event_hooks": ours.http.event_hooks}}
+        options = {
+            "base_url": "http://testserver",
+            "httpx_args": {"transport": ours.http._transport, "event_hooks": ours.http.event_hooks},
+        }
         client = generated("client").AuthenticatedClient(token=token, raise_on_unexpected_status=True, **options)
         answer = generated(f"api.{operation}").sync_detailed(*ids, client=client, **given)
         assert answer.status_code < 300, answer.content

@@ -24,10 +24,18 @@ from accounts.times import iso
 from monitoring.integrations.exports.jobs import make_next
 from monitoring.reports.tasks import make_reports
 from tests.api import ago, ecg_batches, value_batch
-from tests.integrations.documents import CURRENT, load
+from tests.integrations.documents import CURRENT, load, resolved
 from tests.ward import analyse
 
 EXAMPLES = int(os.environ.get("WARDLESS_TEST_EXAMPLES", 4))
+LONGER_SEARCH = bool(os.environ.get("WARDLESS_TEST_EXAMPLES"))
+EDGES = {
+    "string": ["a\0"],
+    "integer": [2**31],
+    "number": [-1e308],
+    "date-time": ["1970-01-01T00:00:00Z", "9999-12-31T23:59:59-23:59"],
+    "cursor": ["cD14"],  # The position "x".
+}
 CHECKS = ["not_a_server_error", "status_code_conformance", "content_type_conformance", "response_schema_conformance"]
 CHECKS += ["response_headers_conformance"]
 
@@ -129,27 +137,44 @@ def drawn(strategy, count, scene, fields, mode=GenerationMode.POSITIVE):
     return cases
 
 
+def at_the_edges(case, document):
+    """A request that succeeded, again with one field at a time at a value that a few random draws seldom reach."""
+    described = document["paths"][case.path][case.method.lower()]
+    body = described.get("requestBody", {}).get("content", {}).get("application/json", {}).get("schema", {})
+    fields = {
+        "query": {one["name"]: one["schema"] for one in described.get("parameters", []) if one["in"] == "query"},
+        "body": resolved(document, body).get("properties", {}) if isinstance(case.body, dict) else {},
+    }
+    for part, schemas in fields.items():
+        for name, schema in schemas.items():
+            for value in EDGES.get(name) or EDGES.get(schema.get("format")) or EDGES.get(schema.get("type"), []):
+                given = {key: getattr(case, key) for key in ("path_parameters", "query", "body", "media_type")}
+                yield case.operation.Case(**given | {part: {**(given[part] or {}), name: value}})
+
+
 @pytest.mark.timeout(3600)
 def test_no_request_gets_a_server_error_or_an_answer_that_the_document_does_not_describe(
     ours, settings, no_connections
 ):
     settings.WARDLESS_RATE_LIMIT = 10**9
     config = schemathesis.Config.from_dict({"generation": {"with-security-parameters": False}})
-    schema, scene = schemathesis.openapi.from_dict(load(CURRENT), config=config), Scene(ours)
+    document = load(CURRENT)
+    schema, scene = schemathesis.openapi.from_dict(document, config=config), Scene(ours)
     schema.app = get_wsgi_application()
     schemathesis.checks.load_all_checks()
     checks, faults, statuses = [getattr(schemathesis.checks, name) for name in CHECKS], {}, defaultdict(set)
     for operation in (result.ok() for result in schema.get_all_operations()):
         if re.search(os.environ.get("WARDLESS_TEST_OPERATIONS", ""), operation.label):
-            for case in cases_of(operation, scene):
+            cases, seen = list(cases_of(operation, scene)), statuses[operation.label]
+            for case in cases:
                 status, fault = scene.try_case(case, checks)
-                statuses[operation.label].add(status)
+                if LONGER_SEARCH and status < 300 and min(seen, default=300) >= 300:
+                    cases += at_the_edges(case, document)
+                seen.add(status)
                 if fault and (operation.label, status) not in faults:
                     faults[operation.label, status] = fault
                     print(operation.label, status, fault, flush=True)
-            print(
-                "DONE", operation.label, statuses[operation.label], round(__import__("time").process_time()), flush=True
-            )
+            print("DONE", operation.label, seen, len(cases), round(__import__("time").process_time()), flush=True)
     assert not faults, "\n\n".join(f"{label} -> {status}: {fault}" for (label, status), fault in faults.items())
     assert not no_connections
     never = [label for label, seen in statuses.items() if min(seen) >= 300]
