@@ -26,6 +26,7 @@ from monitoring.integrations.exports.tables import LEFT_OUT
 from monitoring.integrations.models import Export, ExportChunk
 from monitoring.integrations.tasks import forget_expired
 from monitoring.privacy.tables import patient_tables
+from monitoring.reports.models import Report
 from tests.api import GAIN_MV, ago, batch, channel, ecg, ecg_batches, value_batch
 from tests.security.furnished import furnish
 from tests.ward import analyse
@@ -219,7 +220,12 @@ def test_everything_is_about_one_patient_and_encrypted_at_rest(ours, recorded, t
 
 
 def test_everything_has_each_table_that_an_erasure_empties(ours):
-    names = zipfile.ZipFile(io.BytesIO(fetch(ours, kind="everything", patient=furnish(ours).id))).namelist()
+    patient = furnish(ours).id
+    with ours.scope():
+        # These are bare rows, with no key and no PDF.
+        Export.objects.update(status="failed")
+        Report.objects.update(state="failed")
+    names = zipfile.ZipFile(io.BytesIO(fetch(ours, kind="everything", patient=patient))).namelist()
     tables = [model._meta for model in patient_tables() if model._meta.label not in {*LEFT_OUT, "privacy.Erasure"}]
     assert {f"tables/{table.label_lower}.jsonl" for table in tables} <= set(names)
 

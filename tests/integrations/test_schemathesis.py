@@ -1,7 +1,8 @@
 """Schemathesis tries every operation of the committed document, with its examples and with valid and invalid data.
 
 Requests go to this process, which runs no timer or worker, and each is rolled back: so nothing that one makes is
-ever sent. For a longer search, set WARDLESS_TEST_EXAMPLES to a few hundred.
+ever sent. For a longer search, set WARDLESS_TEST_EXAMPLES to a few hundred, and WARDLESS_TEST_OPERATIONS to a pattern
+for the operations to try.
 """
 
 import os
@@ -27,8 +28,7 @@ from tests.api import ago, ecg_batches, value_batch
 from tests.integrations.documents import CURRENT, load, resolved
 from tests.ward import analyse
 
-EXAMPLES = int(os.environ.get("WARDLESS_TEST_EXAMPLES", 4))
-LONGER_SEARCH = bool(os.environ.get("WARDLESS_TEST_EXAMPLES"))
+EXAMPLES = int(os.environ.get("WARDLESS_TEST_EXAMPLES", 3))
 EDGES = {
     "string": ["a\0"],
     "integer": [2**31],
@@ -168,17 +168,14 @@ def test_no_request_gets_a_server_error_or_an_answer_that_the_document_does_not_
             cases, seen = list(cases_of(operation, scene)), statuses[operation.label]
             for case in cases:
                 status, fault = scene.try_case(case, checks)
-                if LONGER_SEARCH and status < 300 and min(seen, default=300) >= 300:
+                if status < 300 and min(seen, default=300) >= 300:
                     cases += at_the_edges(case, document)
                 seen.add(status)
-                if fault and (operation.label, status) not in faults:
-                    faults[operation.label, status] = fault
-                    print(operation.label, status, fault, flush=True)
-            print("DONE", operation.label, seen, len(cases), round(__import__("time").process_time()), flush=True)
+                if fault:
+                    faults.setdefault((operation.label, status), fault)
     assert not faults, "\n\n".join(f"{label} -> {status}: {fault}" for (label, status), fault in faults.items())
     assert not no_connections
     never = [label for label, seen in statuses.items() if min(seen) >= 300]
-    print(f"{len(statuses)} operations; these never succeeded: {never}")
     assert len(never) <= len(statuses) / 4, never
 
 
