@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analytics.dsp import Analyser, Signal, analyse
+from analytics.dsp.breathing.fusion import fuse
 from analytics.dsp.breathing.packing import pack, unpack
 from analytics.dsp.state import dump_state
 from devices.formats import open_recording
@@ -43,6 +44,30 @@ def test_every_rate_from_4_to_45(kind, breaths):
 def test_breathing_faster_than_half_the_heart_rate_is_not_taken_for_its_mirror_image(kind):
     (minute,) = minutes(breathing(kind, 38, bpm=58))
     assert not minute.reliable or minute.value == pytest.approx(38, abs=1)
+
+
+def fused(kind, modulation, seed=0):
+    """A minute at 84 bpm. `modulation` gives the six measures of a beat and the baseline, from the time in minutes."""
+    rng, times = np.random.default_rng(seed), np.arange(0.3, 60, 60 / 84)
+    beats, wave = modulation(times / 60)[:6], modulation(np.arange(241) / 240)[6]
+    table = np.column_stack([times, beats.T + rng.normal(0, 0.7, beats.T.shape)])
+    return fuse(kind, table, wave + rng.normal(0, 0.7, wave.shape))
+
+
+@pytest.mark.parametrize("kind", ["ecg", "ppg"])
+def test_alternating_beats_are_not_breaths(kind):
+    found = fused(kind, lambda t: np.outer(np.ones(7), 2 * np.cos(2 * np.pi * 42 * (t - 0.005))))
+    assert (round(found.rate), found.reason) == (42, "beats alternate")
+
+
+def test_a_second_harmonic_stronger_than_the_breathing_is_not_a_reliable_fast_rate():
+    def modulation(t):
+        first, second = [0, 0.4, 0.7, 0, 0, 0.3, 0.5], [1, 0.7, 0.5, 1, 1, 0.5, 0.5]
+        return np.outer(first, np.sin(2 * np.pi * 13 * t)) + np.outer(second, np.sin(2 * np.pi * 26 * t))
+
+    found = [fused("ppg", modulation, seed) for seed in range(10)]
+    assert all(minute.reason or minute.rate == pytest.approx(13, abs=1) for minute in found)
+    assert "may be half this rate" in {minute.reason for minute in found}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -17,7 +17,9 @@ MODEL = Path(__file__).with_name("breathing.npz")
 KINDS = ("ecg", "ppg")
 STRIDES = (1, 3, 9)
 LEAST_COVERED_S = 40.0
-LEAST_CERTAINTY, LEAST_SIZE = 0.8, 0.3
+LEAST_CERTAINTY, LEAST_SIZE = 0.75, 0.3
+FAST_RATE, LEAST_CERTAINTY_IF_FAST, MOST_CHANCE_OF_HALF = 22.0, 0.8, 0.005
+"""Choose these limits on patients that the model has not seen: it is too sure of those it was fitted on."""
 _NEAR = (np.abs(RATES[:, None] - RATES) <= 2.0).astype(float)
 
 
@@ -31,8 +33,23 @@ def fuse(kind: str, beats: Floats, wave: Floats) -> Estimate:
     best = mass.argmax()
     rate, certainty = float((_NEAR[best] * chances) @ RATES / mass[best]), min(float(mass[best]), 1.0)
     heart_rate = 60 / steps[steps <= 1.5 * np.sort(steps)[len(steps) // 2]].mean()
-    sure = certainty >= LEAST_CERTAINTY and not _is_folded(features[..., 0], rate, heart_rate)
-    return Estimate(rate, certainty, "" if sure else "modulations weak or in disagreement")
+    least = LEAST_CERTAINTY_IF_FAST if rate >= FAST_RATE else LEAST_CERTAINTY
+    if certainty < least or _is_folded(features[..., 0], rate, heart_rate):
+        return Estimate(rate, certainty, "modulations weak or in disagreement")
+    if _is_alternation(rate, heart_rate):
+        return Estimate(rate, certainty, "beats alternate")
+    return Estimate(rate, certainty, "may be half this rate" if _may_be_harmonic(chances, rate) else "")
+
+
+def _is_alternation(rate: float, heart_rate: float) -> bool:
+    """Bigeminy, alternans and a pulse counted twice all look like one breath for every two beats."""
+    return abs(rate - heart_rate / 2) < 1.5
+
+
+def _may_be_harmonic(chances: Floats, rate: float) -> bool:
+    """Breathing in and breathing out can each leave a mark, which makes an ordinary rate look twice as fast.
+    Slower rates are spared, since the waves of blood pressure always leave some chance at half of them."""
+    return rate >= FAST_RATE and bool(chances[np.abs(RATES - rate / 2) <= 2.0].sum() >= MOST_CHANCE_OF_HALF)
 
 
 def _is_folded(sizes: Singles, rate: float, heart_rate: float) -> bool:
