@@ -1,6 +1,7 @@
 """What staff do with a report."""
 
 from base64 import b64encode
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 from hashlib import sha256
@@ -115,7 +116,7 @@ def _sealed(pdf: bytes) -> str:
     return seal(b64encode(pdf).decode())
 
 
-def _change(report: Report, states: list[ReportState], **changes: Any) -> None:
+def _change(report: Report, states: Sequence[ReportState], **changes: Any) -> None:
     """Only if nobody has signed it or made it again since it was read."""
     changed = Report.objects.filter(pk=report.pk, state__in=states)
     if "sha256" in changes:
@@ -129,7 +130,7 @@ def _change(report: Report, states: list[ReportState], **changes: Any) -> None:
         raise Conflict(_("Somebody else has just changed this report. Open it again."), "changed")
 
 
-def _needs_state(report: Report, states: list[ReportState]) -> None:
+def _needs_state(report: Report, states: Sequence[ReportState]) -> None:
     if report.state in states:
         return
     if report.state == ReportState.SIGNED:

@@ -32,7 +32,7 @@ class SensorForm(RowForm):
 
     def item(self) -> Document:
         """A sensor's own parameters, which the API can set, are kept."""
-        return self.initial | super().item()
+        return {**self.initial, **super().item()}
 
 
 class DeviceTypeForm(ApiForm):
