@@ -51,7 +51,8 @@ class ModelSerializer(serializers.ModelSerializer):
 
     def get_fields(self) -> dict[str, serializers.Field]:
         """DRF forgets that a read-only choice may be blank, and then so would the OpenAPI document."""
-        fields, blank = super().get_fields(), {f.name for f in self.Meta.model._meta.fields if f.blank}
+        model: Any = self.Meta.model
+        fields, blank = super().get_fields(), {f.name for f in model._meta.fields if f.blank}
         for name, field in fields.items():
             if isinstance(field, serializers.ChoiceField) and field.read_only and name in blank:
                 field.allow_blank = True

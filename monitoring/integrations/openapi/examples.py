@@ -14,7 +14,7 @@ _PERSON = {
 _ASSIGNMENT = {"patient": PATIENT, "device": DEVICE, "start": START}
 _WEBHOOK = {"url": "https://records.hospital.example/wardless", "events": ["alarm.raised", "alarm.cleared"]}
 _ORDER = {"kind": "edf", "patient": PATIENT, "start": START, "end": END}
-_EXPORT = _ORDER | {
+_EXPORT: dict[str, Any] = _ORDER | {
     "id": OTHER, "cohort": [], "variables": [], "all_sources": False, "signals": False, "status": "running",
     "progress": 0.4, "error": "", "filename": "wardless-edf-5d6f2a90.zip", "size": 0, "sha256": "",
     "created_at": END, "expires_at": None,
