@@ -18,7 +18,7 @@ from analytics.warmup import warm_up, warm_up_periods
 from devices.recordings.nudge import nudge
 from monitoring import pipeline, queue
 
-LIVE_PERIOD_S = 0.25
+LIVE_PERIOD_S = 0.3
 """A round costs much the same for one batch as for fifty, so rounds are not run more often than this."""
 LONGEST_TASK_S = 5
 STEP_IN_AFTER = timedelta(seconds=5)

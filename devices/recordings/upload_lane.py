@@ -17,7 +17,7 @@ from devices.recordings import upload
 from devices.recordings.upload import Answer, Upload
 
 SMALL_BODY = 48 * 1024
-GATHER_S = 0.06
+GATHER_S = 0.1
 MOST_IN_A_COMMIT = 200
 MOST_SMALL_WAITING = 2000
 MOST_LARGE_BYTES = 128 * 1024 * 1024
