@@ -18,7 +18,7 @@ from analytics.warmup import warm_up, warm_up_periods
 from devices.recordings.nudge import nudge
 from monitoring import pipeline, queue
 
-LIVE_PERIOD_S = 0.3
+LIVE_PERIOD_S = 0.25
 """A round costs much the same for one batch as for fifty, so rounds are not run more often than this."""
 LONGEST_TASK_S = 5
 STEP_IN_AFTER = timedelta(seconds=5)
@@ -33,12 +33,12 @@ def analyse_waiting() -> None:
     deadline = time.monotonic() + LONGEST_TASK_S
     with _analysing:
         while time.monotonic() < deadline:
-            live = pipeline.run_round(queue.claim_live)
             next_round = time.monotonic() + LIVE_PERIOD_S
+            live = pipeline.run_round(queue.claim_live)
             old = pipeline.run_round(queue.claim_backlog)
             if not live and not old:
                 return
-            _rest(0 if old or live > queue.LIVE_AT_ONCE / 2 else next_round - time.monotonic())
+            _rest(0 if old else next_round - time.monotonic())
     nudge()
 
 

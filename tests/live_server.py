@@ -18,6 +18,18 @@ from tests.api import Administrator, until
 from tests.needs import ROOT
 
 
+# One process runs every `wardless bootstrap` of a server, because starting Python costs more than the command.
+BOOTSTRAPPER = """
+import sys
+from django.db import connections
+from monitoring.site.cli import main
+while line := sys.stdin.readline():
+    assert not main(line.split())
+    connections.close_all()
+    sys.stdout.flush()
+"""
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -38,7 +50,7 @@ class LiveServer:
         self.command = [sys.executable, "-m", "monitoring.site"]
         self.env = os.environ | {"WARDLESS_DATA_DIR": str(folder / "data"), "PYTHONPATH": str(ROOT)}
         self.env.pop("DJANGO_SETTINGS_MODULE", None)
-        self._exit = contextlib.ExitStack()
+        self._exit, self._bootstrapper = contextlib.ExitStack(), None
 
     def __enter__(self):
         if url := os.environ.get("WARDLESS_DATABASE_URL"):
@@ -90,7 +102,13 @@ class LiveServer:
     def hospital(self):
         slug = f"h{uuid.uuid4().hex[:8]}"
         email = f"admin@{slug}.example"
-        made = json.loads(self.run("bootstrap", "--organisation", slug, "--admin", email, "--json").stdout)
+        if self._bootstrapper is None:
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+            process = subprocess.Popen([sys.executable, "-c", BOOTSTRAPPER], env=self.env, cwd=self.folder, **pipes)
+            self._bootstrapper = self._exit.enter_context(process)
+            self._exit.callback(process.kill)
+        print("bootstrap --json --organisation", slug, "--admin", email, file=self._bootstrapper.stdin, flush=True)
+        made = json.loads(self._bootstrapper.stdout.readline())
         return Administrator(self.http, made["token"], email, made["password"])
 
     def socket(self, token):

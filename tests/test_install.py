@@ -60,7 +60,7 @@ def test_the_demo_runs_from_a_wheel(repository, tmp_path, page):
         server.start("demo")
         login = until(lambda: re.search(r"(?P<email>\S+@\S+).*?password:? +(?P<password>\S+)", server.log, re.S | re.I))
         server.sign_in(page, type("Person", (), login.groupdict()))
-        page.get_by_text("Simulated").first.wait_for()
+        page.get_by_text("Simulated: Bradycardia").first.wait_for()
         page.get_by_role("button", name="Acknowledge").first.wait_for(timeout=180_000)
         page.goto(f"{server.url}/api/docs/")
         page.get_by_text("/api/v1/ingest/batches/").first.wait_for()

@@ -56,7 +56,7 @@ def test_the_demo_alarms_within_a_minute_and_starts_again_on_its_folder(new_serv
     *earlier, replayed = api.rows("patients/")
     assert new_password != password and len(earlier) == 12 and all(patient["discharged_at"] for patient in earlier)
     assert round(until(lambda: rates(api, replayed["id"], 90))[-1]["value"]) == 72
-    assert "Traceback" not in new_server.log
+    assert '"errors"' not in new_server.log
 
 
 @pytest.mark.parametrize("role", CAST, ids=lambda role: role.key)

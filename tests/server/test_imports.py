@@ -88,3 +88,6 @@ def test_the_command_imports_every_reference_file(server, folder):
     rows = hospital.rows(f"patients/{patient}/imports/")
     assert [(row["status"], row["batches"] + row["duplicates"] > 0) for row in rows] == [("stored", True)] * len(paths)
     until(lambda: hospital.get(f"patients/{patient}/measurements/", variable="hr", limit=1)["results"])
+    # Weeks of values would keep the shared server busy under the tests that follow.
+    for row in rows:
+        hospital.need("DELETE", f"imports/{row['id']}/")
