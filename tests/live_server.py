@@ -17,7 +17,6 @@ from websockets.sync.client import connect
 from tests.api import Administrator, until
 from tests.needs import ROOT
 
-
 # One process runs every `wardless bootstrap` of a server, because starting Python costs more than the command.
 BOOTSTRAPPER = """
 import sys
