@@ -52,7 +52,8 @@ def main(version):
         server.start()
         hospital = server.hospital()
         asked = fill(hospital)
-        record = {"token": hospital.token, "asked": asked, "answers": read_back(hospital, asked)}
+        token = hospital.post("tokens/", name="for later releases", expires_at="2199-01-01T00:00:00Z")["token"]
+        record = {"token": token, "asked": asked, "answers": read_back(hospital, asked)}
         server.run("backup", str(releases / f"{version}.zip"))
     (releases / f"{version}.json").write_text(json.dumps(record) + "\n")
 
