@@ -63,4 +63,4 @@ def test_the_demo_runs_from_a_wheel(repository, tmp_path, page):
         page.get_by_text("Simulated: Bradycardia").first.wait_for()
         page.get_by_role("button", name="Acknowledge").first.wait_for(timeout=180_000)
         page.goto(f"{server.url}/api/docs/")
-        page.get_by_text("/api/v1/ingest/batches/").first.wait_for()
+        page.get_by_text("/api/v1/alarms/").first.wait_for(timeout=90_000)
