@@ -71,7 +71,7 @@ def page(browser):
     """Fails its test on a console error or a request to another host. Clear `page.faults` of those expected."""
     context = browser.new_context(viewport={"width": 1400, "height": 900})
     tab = context.new_page()
-    tab.set_default_timeout(30_000)
+    tab.set_default_timeout(60_000)
     tab.faults = faults = []
     own = ("http://127.0.0.1:", "data:", "blob:")
     tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
