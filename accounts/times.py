@@ -5,6 +5,7 @@ from functools import cache
 from zoneinfo import available_timezones
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 
 _zones = cache(available_timezones)
 
@@ -24,4 +25,4 @@ def iso_or_none(time: float | datetime | None) -> str | None:
 
 def validate_zone(name: str) -> None:
     if name not in _zones():
-        raise ValidationError("Not a known time zone; give a name such as Europe/Lisbon.", code="unknown_zone")
+        raise ValidationError(_("Not a known time zone; give a name such as Europe/Lisbon."), code="unknown_zone")

@@ -6,6 +6,7 @@ import segno
 from django.conf import settings
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -30,10 +31,10 @@ class NamedOnce(ModelSerializer):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if self.instance and attrs.get(self.key, getattr(self.instance, self.key)) != getattr(self.instance, self.key):
-            raise serializers.ValidationError({self.key: "This cannot be changed."})
+            raise serializers.ValidationError({self.key: _("This cannot be changed.")})
         model: Any = self.Meta.model
         if not self.instance and model.objects.filter(**{self.key: attrs[self.key]}).exists():
-            raise serializers.ValidationError({self.key: "This is in use."}, "unique")
+            raise serializers.ValidationError({self.key: _("This is in use.")}, "unique")
         return attrs
 
 
@@ -73,7 +74,7 @@ class VariableSerializer(NamedOnce):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         low, high = (attrs.get(name, getattr(self.instance, name, None)) for name in ("minimum", "maximum"))
         if low is not None and high is not None and high < low:
-            raise serializers.ValidationError({"maximum": "The maximum is below the minimum."})
+            raise serializers.ValidationError({"maximum": _("The maximum is below the minimum.")})
         return super().validate(attrs)
 
 

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.access import Caller
@@ -34,7 +35,7 @@ def register_device(*, by: Caller | None, type: DeviceType, hardware_id: str) ->
         with transaction.atomic():
             device = Device.objects.create(type=type, hardware_id=hardware_id, secret_hash=secret_hash(secret))
     except IntegrityError:
-        raise ValidationError({"hardware_id": "Another device has this hardware id."}) from None
+        raise ValidationError({"hardware_id": _("Another device has this hardware id.")}) from None
     audit.record(by, "device.created", subject=device.pk)
     return device, secret
 
@@ -60,17 +61,17 @@ def assign(
 def save_assignment(assignment: Assignment) -> None:
     """Saves it, and gives its patient the held batches that it now covers. The device must be locked."""
     if assignment.end and assignment.end < assignment.start:
-        raise ValidationError({"end": "The end is before the start."})
+        raise ValidationError({"end": _("The end is before the start.")})
     wearers = list(Assignment.objects.filter(pk=assignment.pk).values_list("patient_id", flat=True))
     try:
         with transaction.atomic():
             assignment.save()
     except IntegrityError as error:
         if ONE_PATIENT in str(error):
-            raise ValidationError({"device": "This device is already assigned for part of that time."}) from None
+            raise ValidationError({"device": _("This device is already assigned for part of that time.")}) from None
         if ONE_DEVICE in str(error):
             raise ValidationError(
-                {"patient": "This patient has a device of this type for part of that time."}
+                {"patient": _("This patient has a device of this type for part of that time.")}
             ) from None
         raise
     release_held(assignment.device_id, assignment.start, assignment.end, assignment.patient_id)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -84,7 +85,7 @@ class EventsAndMessages(PatientRoutes):
         """Send a text to the patient's phone, which learns of it at its next upload."""
         patient = self.get_object()
         if patient.discharged_at:
-            raise exceptions.ValidationError("This patient is discharged, so no device would get the message.")
+            raise exceptions.ValidationError(_("This patient is discharged, so no device would get the message."))
         message = send_message(by=self.caller, patient=patient, **self.body(NewMessageSerializer))
         return Response(self.get_serializer(message).data, 201)
 

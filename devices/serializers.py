@@ -3,6 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from accounts.api.fields import Moment, Number
@@ -25,7 +26,7 @@ class Rates(serializers.DictField):
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         if isinstance(data, dict) and set(data) - set(KINDS):
-            raise serializers.ValidationError(f"Name kinds of channel: {', '.join(KINDS)}.")
+            raise serializers.ValidationError(_("Name kinds of channel: %(kinds)s.") % {"kinds": ", ".join(KINDS)})
         return super().to_internal_value(data)
 
 
@@ -59,7 +60,9 @@ class OwnSettingsSerializer(SettingsSerializer):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, dict) and (unknown := sorted(set(data) - set(self.fields))):
-            raise serializers.ValidationError({unknown[0][:50]: f"Not a setting. Use {', '.join(self.fields)}."})
+            raise serializers.ValidationError(
+                {unknown[0][:50]: _("Not a setting. Use %(fields)s.") % {"fields": ", ".join(self.fields)}}
+            )
         return super().to_internal_value(data)
 
 
@@ -90,9 +93,9 @@ class ReportedEventSerializer(serializers.Serializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         kind, end = attrs["kind"], attrs.get("end")
         if (end or kind == EventKind.SLEEP) and not (end and timedelta() < end - attrs["time"] <= LONGEST_SLEEP):
-            raise serializers.ValidationError({"end": "Give an end after the time, and within 24 hours of it."})
+            raise serializers.ValidationError({"end": _("Give an end after the time, and within 24 hours of it.")})
         if kind == EventKind.BATTERY and attrs.get("battery_percent") is None and attrs.get("charging") is None:
-            raise serializers.ValidationError({"battery_percent": "Give this or `charging`."})
+            raise serializers.ValidationError({"battery_percent": _("Give this or `charging`.")})
         if kind == EventKind.SYMPTOM and not attrs.get("symptom"):
             attrs["symptom"] = Symptom.UNSPECIFIED
         return attrs

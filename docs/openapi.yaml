@@ -8856,6 +8856,11 @@ components:
           allOf:
           - $ref: '#/components/schemas/Battery'
           nullable: true
+        resting_until:
+          type: string
+          format: date-time
+          nullable: true
+          description: The devices' settings plan no data till then.
         trend:
           type: array
           items:
@@ -8870,6 +8875,7 @@ components:
       required:
       - battery
       - id
+      - resting_until
       - trend
     BoardTiles:
       type: object

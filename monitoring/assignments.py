@@ -5,6 +5,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 
@@ -58,14 +59,14 @@ class AssignmentSerializer(ModelSerializer):
 
     def validate_device(self, device: Any) -> Any:
         if self.instance and device != self.instance.device:
-            raise serializers.ValidationError("End this assignment and make another for the other device.")
+            raise serializers.ValidationError(_("End this assignment and make another for the other device."))
         return device
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         patient, end = (attrs.get(name, getattr(self.instance, name, None)) for name in ("patient", "end"))
         # The device would record for somebody who is on no board.
         if patient and patient.discharged_at and (end is None or end > timezone.now()):
-            raise serializers.ValidationError({"patient": "This patient's monitoring has ended. Resume it first."})
+            raise serializers.ValidationError({"patient": _("This patient's monitoring has ended. Resume it first.")})
         return attrs
 
 

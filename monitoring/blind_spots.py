@@ -3,6 +3,8 @@
 from typing import Any
 from uuid import UUID
 
+from django.utils.translation import gettext as _
+
 from devices.settings import CONTINUOUS, Settings
 from monitoring.alarms.models import Rule, RuleKind
 from monitoring.alarms.rules import rules_of
@@ -33,8 +35,8 @@ def _obstacle(rule: Rule, settings: Settings) -> str:
         needed = ["hr" if rule.variable == "hr_deviation" else rule.variable, *["mets"] * bool(rule.activity_relation)]
         return next(filter(None, (_lack_of(variable, settings) for variable in needed)), "")
     if not settings["raw_signal"]:
-        return "Rhythm is found in raw signal, which is off."
-    return "" if settings["battery_strategy"] == CONTINUOUS else "A resting sensor sees no pause or arrhythmia."
+        return _("Rhythm is found in raw signal, which is off.")
+    return "" if settings["battery_strategy"] == CONTINUOUS else _("A resting sensor sees no pause or arrhythmia.")
 
 
 def _lack_of(variable: str, settings: Settings) -> str:
@@ -42,10 +44,10 @@ def _lack_of(variable: str, settings: Settings) -> str:
     if any(wanted["name"] == variable for sensor in asked for wanted in sensor.get("variables", ())):
         return ""
     if variable in FROM_MINUTES and not raw:
-        return f"{variable} is derived from raw signal, which is off."
+        return _("%s is derived from raw signal, which is off.") % variable
     if variable in FROM_MINUTES:
         resting = settings["battery_strategy"] != CONTINUOUS
-        return f"{variable} needs unbroken signal, and the sensor rests." if resting else ""
+        return _("%s needs unbroken signal, and the sensor rests.") % variable if resting else ""
     if settings["variables"] and not (raw and variable in FROM_ONE_WINDOW):
-        return f"The device is not asked to send {variable}."
+        return _("The device is not asked to send %s.") % variable
     return ""

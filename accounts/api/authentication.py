@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
@@ -17,10 +18,12 @@ class StaffToken(authentication.BaseAuthentication):
             return None
         caller = caller_with_token(bearer_secret(header))
         if caller is None:
-            raise exceptions.AuthenticationFailed("This is not a valid staff or integration token.")
+            raise exceptions.AuthenticationFailed(_("This is not a valid staff or integration token."))
         needed = TokenScope.READ if request.method in permissions.SAFE_METHODS else TokenScope.WRITE
         if not caller.has_scope(needed):
-            raise exceptions.PermissionDenied(f"This token lacks the scope `{needed}`.", "insufficient_scope")
+            raise exceptions.PermissionDenied(
+                _("This token lacks the scope `%(needed)s`.") % {"needed": needed}, "insufficient_scope"
+            )
         enter_scope(caller.organisation_id)
         return caller.user, caller
 

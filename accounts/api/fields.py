@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from django.db import models
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from accounts.times import iso
@@ -15,9 +16,9 @@ EARLIEST, LATEST = datetime(1970, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo
 class Moment(serializers.DateTimeField):
     def enforce_timezone(self, value: datetime) -> datetime:
         if value.tzinfo is None:
-            raise serializers.ValidationError("Give the offset, as in 2027-01-05T09:30:00Z.", "no_offset")
+            raise serializers.ValidationError(_("Give the offset, as in 2027-01-05T09:30:00Z."), "no_offset")
         if not EARLIEST <= value < LATEST:
-            raise serializers.ValidationError("Give a time from 1970 up to 2200.", "out_of_range")
+            raise serializers.ValidationError(_("Give a time from 1970 up to 2200."), "out_of_range")
         return value.astimezone(UTC)
 
     def to_representation(self, value: Any) -> str:
@@ -65,5 +66,5 @@ class PeriodQuery(serializers.Serializer):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if "start" in attrs and "end" in attrs and attrs["end"] < attrs["start"]:
-            raise serializers.ValidationError({"end": "The end is before the start."})
+            raise serializers.ValidationError({"end": _("The end is before the start.")})
         return attrs

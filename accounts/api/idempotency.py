@@ -6,6 +6,7 @@ from typing import Any
 
 import orjson
 from django.db import transaction
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import exceptions
 from rest_framework.request import Request
@@ -33,7 +34,9 @@ def idempotent(handler: Callable[..., Response]) -> Any:
         if not key:
             return handler(view, request, *args, **kwargs)
         if len(key) > LONGEST_KEY:
-            raise exceptions.ValidationError({"Idempotency-Key": f"At most {LONGEST_KEY} characters."})
+            raise exceptions.ValidationError(
+                {"Idempotency-Key": _("At most %(limit)s characters.") % {"limit": LONGEST_KEY}}
+            )
         hashes = lookup_hashes(
             request.path, str(view.caller.sees_identity), orjson.dumps(request.data, str, orjson.OPT_SORT_KEYS).decode()
         )
@@ -48,7 +51,7 @@ def idempotent(handler: Callable[..., Response]) -> Any:
                 answer.save()
                 return response
         if answer.request_hash not in hashes:
-            raise Conflict({"Idempotency-Key": "This key was used for a different request."})
+            raise Conflict({"Idempotency-Key": _("This key was used for a different request.")})
         audit.record(view.caller, "request.repeated", route=view.request.resolver_match.url_name)
         status, data = unseal(answer.sealed)
         return Response(data, status)

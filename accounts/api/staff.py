@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, mixins, serializers
 from rest_framework.decorators import action
@@ -35,18 +36,18 @@ class UserSerializer(ModelSerializer):
         with across_organisations("an address signs in to one organisation"):
             holder = User.objects.filter(email=email.lower()).first()
         if holder and holder != self.instance:
-            raise serializers.ValidationError("This address is in use.", "unique")
+            raise serializers.ValidationError(_("This address is in use."), "unique")
         return email.lower()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.get("role", getattr(self.instance, "role", None)) == Role.RESEARCHER:
             if attrs.get("sees_identity"):
-                raise serializers.ValidationError({"sees_identity": "A researcher cannot see identities."})
+                raise serializers.ValidationError({"sees_identity": _("A researcher cannot see identities.")})
             attrs["sees_identity"] = False
         leaves = attrs.get("is_active") is False or attrs.get("role", Role.ADMINISTRATOR) != Role.ADMINISTRATOR
         if leaves and self.instance and self.instance == self.context["request"].user:
             raise serializers.ValidationError(
-                {"role": "Have another administrator make this change, so that the organisation always has one."}
+                {"role": _("Have another administrator make this change, so that the organisation always has one.")}
             )
         return attrs
 
@@ -107,7 +108,7 @@ class TokenViewSet(Reads, Creates, mixins.DestroyModelMixin, StaffViewSet):
         own = [scope.value for scope in TokenScope if self.caller.has_scope(scope)]
         given = {"user": self.caller.user, "scopes": own} | serializer.validated_data
         if set(given["scopes"]) - set(own):
-            raise exceptions.PermissionDenied("A token cannot give a scope that it lacks.", "insufficient_scope")
+            raise exceptions.PermissionDenied(_("A token cannot give a scope that it lacks."), "insufficient_scope")
         serializer.instance, secret = staff.issue_token(by=self.caller, **given)
         serializer.instance.secret = secret
 

@@ -3,6 +3,7 @@
 from typing import Any, cast
 
 from django.db import transaction
+from django.utils.translation import gettext_lazy as _
 from rest_framework import mixins, permissions, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -14,7 +15,7 @@ from accounts.api.idempotency import idempotent
 
 
 class HasRight(permissions.BasePermission):
-    message = "Your role, or your token's scopes, do not allow this."
+    message = _("Your role, or your token's scopes, do not allow this.")
 
     def has_permission(self, request: Request, view: Any) -> bool:
         right = view.read_right if request.method in permissions.SAFE_METHODS else view.write_right

@@ -4,6 +4,7 @@ from typing import Any
 
 import orjson
 from django.utils.functional import Promise
+from django.utils.translation import gettext as _
 from rest_framework import exceptions, pagination, parsers, renderers
 from rest_framework.response import Response
 
@@ -18,11 +19,11 @@ class JSONParser(parsers.BaseParser):
     def parse(self, stream: Any, media_type: str | None = None, parser_context: Any = None) -> Any:
         body = stream.read(LARGEST_BODY + 1)
         if len(body) > LARGEST_BODY:
-            raise TooLarge(f"A request body may hold {LARGEST_BODY:,} bytes at most.")
+            raise TooLarge(_("A request body may hold %(limit)s bytes at most.") % {"limit": f"{LARGEST_BODY:,}"})
         try:
             return orjson.loads(body)
         except orjson.JSONDecodeError as error:
-            raise exceptions.ParseError(f"The body is not JSON: {error}") from error
+            raise exceptions.ParseError(_("The body is not JSON: %(error)s") % {"error": error}) from error
 
 
 class JSONRenderer(renderers.BaseRenderer):

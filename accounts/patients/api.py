@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import exceptions, serializers
 
@@ -67,9 +68,9 @@ class PatientSerializer(ModelSerializer):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if empty := [name for name in identity.FIELDS if name in attrs and attrs[name] is None]:
-            raise serializers.ValidationError(dict.fromkeys(empty, "This field may not be null."), "null")
+            raise serializers.ValidationError(dict.fromkeys(empty, _("This field may not be null.")), "null")
         if not date(1890, 1, 1) <= attrs.get("birth_date", date(2000, 1, 1)) <= timezone.now().date() + timedelta(1):
-            raise serializers.ValidationError({"birth_date": "Give a date from 1890 up to today."})
+            raise serializers.ValidationError({"birth_date": _("Give a date from 1890 up to today.")})
         return attrs
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
@@ -118,5 +119,5 @@ class PatientViewSet(Reads, Creates, Updates, PatientRoutes):
 
     def perform_update(self, serializer: Any) -> None:
         if not self.caller.sees_identity and set(identity.FIELDS) & set(serializer.validated_data):
-            raise exceptions.PermissionDenied("Only staff who may see an identity may change it.")
+            raise exceptions.PermissionDenied(_("Only staff who may see an identity may change it."))
         change_patient(by=self.caller, patient=serializer.instance, **serializer.validated_data)

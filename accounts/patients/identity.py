@@ -7,6 +7,7 @@ from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.access import Caller
@@ -33,7 +34,7 @@ def read_identities(by: Caller, patients: Iterable[UUID]) -> dict[UUID, dict[str
 def write_identity(patient: Patient, changes: dict[str, Any]) -> None:
     lock_patients([patient.pk])
     if not Patient.objects.filter(pk=patient.pk, erased_at=None).exists():
-        raise ValidationError("This patient has been erased.", "erased")
+        raise ValidationError(_("This patient has been erased."), "erased")
     stored = Identity.objects.filter(patient=patient).select_for_update().first()
     identity = (unseal(stored.sealed) if stored else {"identifiers": [], "contacts": [], "diagnoses": []}) | changes
     Identity(patient=patient, sealed=seal(identity)).save(force_insert=not stored)
@@ -44,7 +45,7 @@ def write_identity(patient: Patient, changes: dict[str, Any]) -> None:
 def index_identifiers(patient: Patient, identifiers: list[dict[str, str]]) -> None:
     owner = str(patient.organisation_id)
     IdentifierHash.objects.filter(patient=patient).delete()
-    taken = ValidationError({"identifiers": ValidationError("Another patient has this identifier.", "unique")})
+    taken = ValidationError({"identifiers": ValidationError(_("Another patient has this identifier."), "unique")})
     for system, value in {(item["system"], item["value"]) for item in identifiers}:
         pair = lookup_hashes(owner, system, value)
         if IdentifierHash.objects.filter(pair_hash__in=pair).exists():

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -89,7 +90,7 @@ class MeasurementRoutes(PatientRoutes):
         patient, query = self.get_object(), self.query(SeriesQuery)
         start, end, width = query["start"].timestamp(), query["end"].timestamp(), query["width"]
         if end - start > (MOST_POINTS * width if width in rollups.WIDTHS else LONGEST_UNROLLED_S):
-            raise exceptions.ValidationError({"width": "The period is too long for this width; choose a wider one."})
+            raise exceptions.ValidationError({"width": _("The period is too long for this width; choose a wider one.")})
         found = rollups.points(patient.pk, query["variable"], start, end, width)
         names = rollups.Point._fields[1:]
         return Response({"points": [{"time": iso(p.t), **dict(zip(names, p[1:], strict=True))} for p in found]})

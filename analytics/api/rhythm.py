@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 import numpy as np
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -48,7 +49,7 @@ class RhythmRoutes(PatientRoutes):
         """The beats of up to 24 hours. Those of the newest window come with the next batch."""
         patient, query = self.get_object(), self.query(PeriodQuery)
         if query["end"] - query["start"] > LONGEST_BEAT_LIST:
-            raise exceptions.ValidationError({"end": "Ask for 24 hours at most."})
+            raise exceptions.ValidationError({"end": _("Ask for 24 hours at most.")})
         start = query["start"].timestamp()
         beats, origin = best_beats(patient.pk, start, query["end"].timestamp())
         offsets, intervals = np.round(beats.times - start, 5), np.round(beats.intervals, 5)

@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -43,7 +44,9 @@ class SummaryRoutes(PatientRoutes):
     def period(self, most_days: int, query: Any = PeriodQuery) -> tuple[Patient, float, float, dict[str, Any]]:
         patient, given = self.get_object(), self.query(query)
         if not timedelta() < given["end"] - given["start"] <= timedelta(most_days):
-            raise exceptions.ValidationError({"end": f"Ask for a period of more than nothing, up to {most_days} days."})
+            raise exceptions.ValidationError(
+                {"end": _("Ask for a period of more than nothing, up to %(limit)s days.") % {"limit": most_days}}
+            )
         return patient, given["start"].timestamp(), given["end"].timestamp(), given
 
     @extend_schema(parameters=[PeriodQuery], responses=shapes.DaysSerializer)
@@ -102,5 +105,5 @@ class SummaryRoutes(PatientRoutes):
     @action(detail=True, url_path="battery-saving")
     def battery_saving(self, request: Request, pk: Any) -> Response:
         """The recording time that each battery strategy would have saved, and the readings lost, over up to 8 days."""
-        patient, start, end, _ = self.period(LONGEST_COMPARISON_DAYS)
+        patient, start, end = self.period(LONGEST_COMPARISON_DAYS)[:3]
         return Response({"sensors": sensors.battery_savings(patient.pk, start, end)})

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Count, Max, Min
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -54,7 +55,7 @@ class WaveformRoutes(PatientRoutes):
         """The samples of one channel as they were uploaded, for up to an hour."""
         patient, query = self.get_object(), self.query(WaveformQuery)
         if query["end"] - query["start"] > LONGEST_WAVEFORM:
-            raise exceptions.ValidationError({"end": "Ask for an hour at most."})
+            raise exceptions.ValidationError({"end": _("Ask for an hour at most.")})
         audit.record(
             self.caller, "signal.viewed", patient_id=patient.pk, start=iso(query["start"]), end=iso(query["end"])
         )

@@ -5,6 +5,7 @@ from uuid import UUID
 
 import orjson
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from accounts import bulk
 from accounts.patients.models import Patient
@@ -71,7 +72,7 @@ def _follow_all(
             found = clear_if_read(rule, news.patient, news.values.get(rule.variable, ()))
         elif rule.episode == Rhythm.AF and permanent_af:
             alarms = Alarm.objects.filter(ACTIVE, patient_id=news.patient, rule=rule) if state else ()
-            state, found = None, lifecycle.end_all(alarms, "The patient is marked as permanently in AF.")
+            state, found = None, lifecycle.end_all(alarms, _("The patient is marked as permanently in AF."))
         elif rule.kind == RuleKind.EPISODE:
             if state or news.revised or rule.episode in news.episodes:
                 state, found = follow_episodes(rule, news, state)
@@ -90,7 +91,7 @@ def _end_orphans(patient: UUID, before: dict[str, Any], rules: list[Rule]) -> li
     gone = tuple(key.partition(".")[0] for key, state in before.items() if state[0] and key not in keys)
     alarms = Alarm.objects.filter(ACTIVE, patient_id=patient) if gone else ()
     return lifecycle.end_all(
-        [a for a in alarms if a.rule_id and a.rule_id.hex.startswith(gone)], "The rule was changed."
+        [a for a in alarms if a.rule_id and a.rule_id.hex.startswith(gone)], _("The rule was changed.")
     )
 
 

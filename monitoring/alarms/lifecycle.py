@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from accounts.access import Caller
 from accounts.times import moment
@@ -72,7 +73,7 @@ def make_live(alarm: Alarm) -> list[Event]:
     """A condition that was found late turns out to be going on now."""
     alarm.late = False
     if alarm.silenced:
-        return record(alarm, Step.REVISED, detail="It goes on in live data.")
+        return record(alarm, Step.REVISED, detail=_("It goes on in live data."))
     return _sound_again(alarm, timezone.now(), Step.RESUMED)
 
 
@@ -118,9 +119,9 @@ def _sound(alarm: Alarm, now: datetime, step: Step = Step.RAISED) -> str:
     """Starts the escalation from its first step. Says who was told."""
     alarm.sounded_at, alarm.last_step, alarm.due_at = alarm.sounded_at or now, 0, None
     if alarm.late and alarm.priority != Priority.HIGH:
-        return "Late: for review."
+        return _("Late: for review.")
     told, alarm.due_at = notify_next(alarm, step, now)
-    return told or "Nobody was notified."
+    return told or _("Nobody was notified.")
 
 
 def _text_patient(alarm: Alarm) -> list[Event]:

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.access import Caller
@@ -35,7 +36,7 @@ def enter_reading(*, by: Caller, patient: Patient, variable: str, value: float, 
     t = round((time or now).timestamp(), 3)
     taken = readings_of(patient).filter(variable=variable, time=moment(t), origin="staff", reliable=True)
     if taken.exists():
-        raise ValidationError({"time": "There is a reading at this time already. Strike it out first."})
+        raise ValidationError({"time": _("There is a reading at this time already. Strike it out first.")})
     measured = dsp.Measurement(variable, t, 0, value, True, 1.0, "staff")
     reading = Value.of(patient.organisation_id, patient.pk, measured, 0, now)
     audit.record(by, "reading.entered", patient_id=patient.pk, variable=variable, time=iso(t))
@@ -53,7 +54,7 @@ def strike_out(*, by: Caller, patient: Patient, variable: str, time: datetime) -
     # Where staff and a device both have a reading at one time, the one that counts goes first.
     struck = load_values(found.order_by("-reliable", "stream"), 1)
     if not struck:
-        raise ValidationError({"time": "There is no reading of this variable at this time."})
+        raise ValidationError({"time": _("There is no reading of this variable at this time.")})
     struck[0].reliable, struck[0].quality, struck[0].reason = False, 0.0, STRUCK_OUT
     audit.record(by, "reading.struck_out", patient_id=patient.pk, variable=variable, time=iso(time))
     save_values(struck)

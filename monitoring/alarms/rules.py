@@ -8,6 +8,7 @@ from uuid import UUID
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.access import Caller
@@ -60,7 +61,7 @@ def change_rule(*, by: Caller, rule: Rule, **fields: Any) -> None:
         by, "rule.changed", patient_id=rule.patient_id, subject=rule.pk, title=str(rule), fields=sorted(changed)
     )
     if changed & CONDITION_FIELDS:
-        _end(Q(rule=rule), "The rule was changed.")
+        _end(Q(rule=rule), _("The rule was changed."))
         _end_overridden(rule)
 
 
@@ -70,13 +71,13 @@ def retire_rule(*, by: Caller, rule: Rule) -> None:
     rule.retired_at = timezone.now()
     rule.save(update_fields=["retired_at"])
     audit.record(by, "rule.retired", patient_id=rule.patient_id, subject=rule.pk)
-    _end(Q(rule=rule), "The rule was removed.")
+    _end(Q(rule=rule), _("The rule was removed."))
 
 
 def _end_overridden(rule: Rule) -> None:
     if rule.patient_id:
         same = {f"rule__{name}": getattr(rule, name) for name in ("kind", "variable", "episode", "relation")}
-        _end(Q(patient_id=rule.patient_id, rule__patient=None, **same), "The patient was given a rule of their own.")
+        _end(Q(patient_id=rule.patient_id, rule__patient=None, **same), _("The patient was given a rule of their own."))
 
 
 def _end(which: Q, why: str) -> None:

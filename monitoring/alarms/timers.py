@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Q
+from django.utils.translation import gettext as _
 
 from accounts.patients.access import lock_patients
 from monitoring.alarms import lifecycle
@@ -41,4 +42,4 @@ def end_unwatched() -> None:
         with transaction.atomic():
             lock_alarm(alarm)
             Progress.objects.filter(patient__alarms=alarm).delete()
-            publish(lifecycle.end_all([alarm] if alarm.active else [], "Monitoring has ended."))
+            publish(lifecycle.end_all([alarm] if alarm.active else [], _("Monitoring has ended.")))

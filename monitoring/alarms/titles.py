@@ -2,34 +2,41 @@
 
 from typing import Any
 
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
 NAMES = {
-    "hr": "HR",
-    "hr_deviation": "HR beyond the usual band",
-    "resp_rate": "Breathing rate",
-    "spo2": "SpO2",
-    "weight": "Weight",
-    "bp_systolic": "Systolic pressure",
-    "bp_diastolic": "Diastolic pressure",
-    "temperature": "Temperature",
-    "mets": "METs",
+    "hr": gettext_lazy("HR"),
+    "hr_deviation": gettext_lazy("HR beyond the usual band"),
+    "resp_rate": gettext_lazy("Breathing rate"),
+    "spo2": gettext_lazy("SpO2"),
+    "weight": gettext_lazy("Weight"),
+    "bp_systolic": gettext_lazy("Systolic pressure"),
+    "bp_diastolic": gettext_lazy("Diastolic pressure"),
+    "temperature": gettext_lazy("Temperature"),
+    "mets": gettext_lazy("METs"),
 }
 
 
 def describe(rule: Any) -> str:
     name = NAMES.get(rule.variable, rule.variable.upper())
     if rule.kind == "missing":
-        return f"{name} not measured by {rule.due_by:%H:%M}"
+        return _("%(name)s not measured by %(time)s") % {"name": name, "time": f"{rule.due_by:%H:%M}"}
     if rule.kind == "change":
-        days = "a day" if rule.within_days == 1 else f"{rule.within_days} days"
-        return f"{name} {'up' if rule.relation == '>' else 'down'} {rule.threshold:g} in {days}"
+        days = ngettext("a day", "%(count)s days", rule.within_days) % {"count": rule.within_days}
+        text = (
+            _("%(name)s up %(size)s in %(days)s") if rule.relation == ">" else _("%(name)s down %(size)s in %(days)s")
+        )
+        return text % {"name": name, "size": f"{rule.threshold:g}", "days": days}
     if rule.kind == "episode":
         text = rule.get_episode_display()
     else:
         text = f"{name} {rule.get_relation_display()} {rule.threshold:g}"
     if rule.duration_s:
-        text += f" for {length(rule.duration_s)}"
+        text = _("%(condition)s for %(length)s") % {"condition": text, "length": length(rule.duration_s)}
     if rule.activity_relation:
-        text += f" while {rule.get_activity_relation_display()} {rule.activity_mets:g} METs"
+        activity = {"relation": rule.get_activity_relation_display(), "mets": f"{rule.activity_mets:g}"}
+        text = _("%(condition)s while %(relation)s %(mets)s METs") % {"condition": text, **activity}
     return text
 
 

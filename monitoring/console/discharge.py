@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import F, Value
 from django.db.models.functions import Greatest
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.access import Caller
@@ -59,7 +60,7 @@ def discharge(*, by: Caller, patient: Patient) -> None:
     freed = worn.update(end=Greatest(F("start"), Value(patient.discharged_at)))
     sensors_changed([patient.pk])
     audit.record(by, "patient.discharged", patient_id=patient.pk, devices=freed)
-    ended = end_all(Alarm.objects.filter(ACTIVE, patient=patient), "Monitoring ended.")
+    ended = end_all(Alarm.objects.filter(ACTIVE, patient=patient), _("Monitoring ended."))
     publish([*ended, patient_event(patient, created=False)])
 
 

@@ -1,8 +1,9 @@
-"""Trends and batteries of many patients, in one query each."""
+"""Trends, rests and batteries of many patients, in one query each."""
 
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
@@ -37,6 +38,18 @@ def heart_rate_trends(patient_ids: Sequence[UUID]) -> dict[UUID, list[tuple[int,
     for patient, minute, low, high in minutes.annotate(models.Min("value"), models.Max("value")):
         trends[patient].append((minute * 60, round(low, 1), round(high, 1)))
     return trends
+
+
+def planned_rests(patient_ids: Sequence[UUID]) -> dict[UUID, datetime]:
+    """Until when each patient's devices rest by their settings, if all that have sent anything do."""
+    now = moment(time.time())
+    worn = Assignment.objects.filter(
+        worn_at(now), patient_id__in=patient_ids, device__contact__newest_data_at__gte=models.F("start")
+    )
+    ends = defaultdict(list)
+    for patient, until in worn.values_list("patient_id", "device__contact__paused_until"):
+        ends[patient].append(until or now)
+    return {patient: min(times) for patient, times in ends.items() if min(times) > now}
 
 
 def emptiest_batteries(patient_ids: Sequence[UUID]) -> dict[UUID, dict[str, Any]]:

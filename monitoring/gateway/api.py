@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
 from rest_framework import mixins, serializers
 
 from accounts.access import Right
@@ -37,7 +38,7 @@ class EventNumberSerializer(ModelSerializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         kind, level = (attrs.get(name, getattr(self.instance, name, None)) for name in ("kind", "battery_percent"))
         if kind == EventKind.BATTERY and level is None:
-            raise serializers.ValidationError({"battery_percent": "Give the level that this event means."})
+            raise serializers.ValidationError({"battery_percent": _("Give the level that this event means.")})
         return attrs
 
 
@@ -60,7 +61,7 @@ class MappingViewSet(Reads, Creates, Updates, mixins.DestroyModelMixin, StaffVie
         try:
             save(serializer)
         except IntegrityError:
-            raise Conflict({self.ordering: "This, or the type that it stands for, is mapped already."}) from None
+            raise Conflict({self.ordering: _("This, or the type that it stands for, is mapped already.")}) from None
 
 
 class DeviceLetterViewSet(MappingViewSet):

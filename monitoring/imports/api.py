@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from kombu.exceptions import OperationalError as BrokerError
 from rest_framework import exceptions, mixins, parsers, serializers
@@ -58,14 +59,14 @@ class ImportFormSerializer(serializers.Serializer):
 
     def validate_files(self, files: list[Any]) -> list[Any]:
         if len({plain_name(file) for file in files}) < len(files):
-            raise serializers.ValidationError("Two files have the same name.")
+            raise serializers.ValidationError(_("Two files have the same name."))
         return files
 
     def validate_start(self, text: str) -> str:
         try:
             return datetime.fromisoformat(text).isoformat()
         except ValueError:
-            raise serializers.ValidationError("Give a time such as 2027-01-05T09:30.") from None
+            raise serializers.ValidationError(_("Give a time such as 2027-01-05T09:30.")) from None
 
 
 class ImportSerializer(ModelSerializer):
@@ -94,7 +95,7 @@ class ImportRoutes(PatientRoutes):
         # Before authentication, whose CSRF check reads the body.
         length = request.headers.get("Content-Length", "")
         if length.isdecimal() and int(length) > LARGEST_UPLOAD:
-            raise TooLarge("An upload may hold 512 MB. Zip the file, or have the operator run `wardless import`.")
+            raise TooLarge(_("An upload may hold 512 MB. Zip the file, or have the operator run `wardless import`."))
         super().initial(request, *args, **kwargs)
 
     @extend_schema(responses=ImportSerializer(many=True))
@@ -110,10 +111,10 @@ class ImportRoutes(PatientRoutes):
         """Import a recording in the background. It raises no alarm, and importing it again adds nothing."""
         patient, given = self.get_object(), self.body(ImportFormSerializer)
         if Import.objects.filter(status=ImportStatus.QUEUED).count() >= MOST_WAITING:
-            raise exceptions.Throttled(30, f"{MOST_WAITING} imports are waiting already.")
+            raise exceptions.Throttled(30, _("%(limit)s imports are waiting already.") % {"limit": MOST_WAITING})
         files = given.pop("files")
         for name in ("columns", "units"):
-            given[name] = {key: value for key, _, value in (pair.rpartition("=") for pair in given.get(name, []))}
+            given[name] = dict(pair.rpartition("=")[::2] for pair in given.get(name, []))
         row = begin_import(by=self.caller, patient=patient, options={}, status=ImportStatus.READING)
         keep_files(row, files)
         row.status = ImportStatus.QUEUED

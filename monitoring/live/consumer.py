@@ -24,13 +24,12 @@ from monitoring.live.handshake import socket_caller
 from monitoring.live.models import FrameCount
 from monitoring.live.publishing import RESYNC, group_of
 from monitoring.live.snapshot import snapshot
-from monitoring.live.status import system_status
+from monitoring.live.status import database_away, system_status
 
 CHECK_S = 2
 HEARTBEAT_S = 10
 MOST_EARLY_FRAMES = 200
 NO_ACCESS = 4401
-DATABASE_AWAY = {"ok": False, "problems": ["The database cannot be reached. Nothing on this board is being updated."]}
 T = TypeVar("T")
 logger = logging.getLogger(__name__)
 _threads = ThreadPoolExecutor(2, "live")
@@ -130,7 +129,7 @@ class LiveConsumer(AsyncWebsocketConsumer):
                 relayed = beat and await self._join()
                 status = await self._ask(partial(system_status, relayed)) if beat else None
             except DatabaseError:
-                status = DATABASE_AWAY
+                status = database_away()
             if status:
                 await self._send({"type": "heartbeat", "server_time": iso(time.time()), "status": status})
 

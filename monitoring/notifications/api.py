@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_view
 from rest_framework import exceptions, mixins, serializers
 from rest_framework.decorators import action
@@ -60,7 +61,9 @@ class PolicyViewSet(Reads, Creates, Updates, mixins.DestroyModelMixin, StaffView
                 self.audit(verb, serializer.save())
                 resync(self.caller.organisation_id)
         except IntegrityError:
-            raise serializers.ValidationError({"care_team": "There is a policy for this already. Change it."}) from None
+            raise serializers.ValidationError(
+                {"care_team": _("There is a policy for this already. Change it.")}
+            ) from None
 
     @extend_schema(responses=CoverSerializer)
     @action(detail=False)
@@ -90,9 +93,13 @@ class PolicyViewSet(Reads, Creates, Updates, mixins.DestroyModelMixin, StaffView
     def _test(self, care_team: Any) -> Response:
         recent = Notification.objects.filter(alarm=None, created_at__gt=timezone.now() - timedelta(hours=1))
         if recent.count() >= MOST_TESTS_AN_HOUR:
-            raise exceptions.Throttled(3600, f"At most {MOST_TESTS_AN_HOUR} test messages are sent in an hour.")
+            raise exceptions.Throttled(
+                3600, _("At most %(limit)s test messages are sent in an hour.") % {"limit": MOST_TESTS_AN_HOUR}
+            )
         if not (sent := try_chain(by=self.caller, care_team=care_team)):
-            raise serializers.ValidationError({"care_team": "Nobody would be notified. Add a policy or team members."})
+            raise serializers.ValidationError(
+                {"care_team": _("Nobody would be notified. Add a policy or team members.")}
+            )
         return Response(ChainTestSerializer({"notifications": sent}).data, 202)
 
 

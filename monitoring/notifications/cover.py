@@ -8,6 +8,8 @@ from uuid import UUID
 from django.conf import settings
 from django.db.models import Count
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from accounts.patients.models import Patient
 from accounts.tenancy import current_scope
@@ -23,7 +25,7 @@ def cover_of() -> dict[str, Any]:
     counts = list(
         patients.values_list("care_team", "care_team__name").annotate(Count("pk")).order_by("care_team__name")
     )
-    chains, teams = chains_of(cast(UUID, current_scope()), [team for team, _, _ in counts]), []
+    chains, teams = chains_of(cast(UUID, current_scope()), [row[0] for row in counts]), []
     for team, name, count in counts:
         chain = chains[team]
         chain.links = [link for link in chain.links if link.channels or settings.WARDLESS_EMAIL]
@@ -58,13 +60,18 @@ def _clock(minute: int) -> str:
 
 def _problems(teams: list[dict[str, Any]], failing: int) -> Iterator[str]:
     for team in teams:
-        count = f"{team['patients']} patient{'s' * (team['patients'] != 1)}"
-        who = f"{count} of {team['name']}" if team["name"] else f"{count} with no care team"
-        if not team["has_recipient"]:
-            yield f"Nobody is notified of alarms for {who}{'' if settings.WARDLESS_EMAIL else '; email is not set up'}."
+        count = ngettext("%s patient", "%s patients", team["patients"]) % team["patients"]
+        who = _("%(patients)s of %(team)s") if team["name"] else _("%(patients)s with no care team")
+        who %= {"patients": count, "team": team["name"]}
+        if not team["has_recipient"] and not settings.WARDLESS_EMAIL:
+            yield _("Nobody is notified of alarms for %s; email is not set up.") % who
+        elif not team["has_recipient"]:
+            yield _("Nobody is notified of alarms for %s.") % who
         elif not team["covered_now"]:
-            yield f"Nobody is on duty now for {who}."
+            yield _("Nobody is on duty now for %s.") % who
         elif gaps := team["uncovered_hours"]:
-            yield f"Nobody is on duty for {who}: {', '.join(gaps[:7])}{' and more' * (len(gaps) > 7)}."
+            hours = ", ".join(gaps[:7]) + (_(" and more") if len(gaps) > 7 else "")
+            yield _("Nobody is on duty for %(patients)s: %(hours)s.") % {"patients": who, "hours": hours}
     if failing:
-        yield f"{failing} notification{'s' * (failing != 1)} could not be delivered."
+        text = ngettext("%s notification could not be delivered.", "%s notifications could not be delivered.", failing)
+        yield text % failing

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from accounts.api.fields import ModelSerializer, Reference
@@ -22,7 +23,7 @@ class WeeklyHoursSerializer(serializers.Serializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         # A PATCH makes every field optional, nested ones too.
         if missing := self.fields.keys() - attrs.keys():
-            raise serializers.ValidationError(dict.fromkeys(missing, "This field is required."), "required")
+            raise serializers.ValidationError(dict.fromkeys(missing, _("This field is required.")), "required")
         return attrs
 
 
@@ -38,7 +39,7 @@ class EscalationStepSerializer(serializers.Serializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         step: dict[str, Any] = {"users": [], "team": False, "channels": [], "wait_s": USUAL_WAIT_S, "hours": []} | attrs
         if not (step["users"] or step["team"] or step["channels"]):
-            raise serializers.ValidationError("A step needs users, channels or the team.")
+            raise serializers.ValidationError(_("A step needs users, channels or the team."))
         return step | {"users": [str(user) for user in step["users"]]}
 
 
@@ -58,7 +59,7 @@ class PolicySerializer(ModelSerializer):
         names = ("care_team", "steps", "on_call", "on_call_channel")
         team, steps, on_call, channel = (attrs.get(name, getattr(self.instance, name, None)) for name in names)
         if not (steps or on_call or channel):
-            raise serializers.ValidationError({"steps": "Give a step or an on-call contact."})
+            raise serializers.ValidationError({"steps": _("Give a step or an on-call contact.")})
         for index, step in enumerate(steps or ()):
             self._check_users(f"steps[{index}].users", step["users"], team)
             self._check_channels(f"steps[{index}].channels", step["channels"])
@@ -69,16 +70,20 @@ class PolicySerializer(ModelSerializer):
     def _check_users(self, field: str, ids: list[str], team: CareTeam | None) -> None:
         users = list(User.objects.filter(pk__in=ids, is_active=True).exclude(role=Role.RESEARCHER))
         if len(users) < len(set(ids)):
-            raise serializers.ValidationError({field: "Name only active clinicians and administrators."})
+            raise serializers.ValidationError({field: _("Name only active clinicians and administrators.")})
         for user in users:
             if team and user.role == Role.CLINICIAN and not team.members.filter(pk=user.pk).exists():
-                raise serializers.ValidationError({field: f"{user} is not in this team, so could not open its alarms."})
+                raise serializers.ValidationError(
+                    {field: _("%(user)s is not in this team, so could not open its alarms.") % {"user": user}}
+                )
 
     def _check_channels(self, field: str, names: list[str]) -> None:
         known = channels_of(self.context["request"].auth.user.organisation)
         if set(names) - known.keys():
             choices = ", ".join(sorted(known)) or "none"
-            raise serializers.ValidationError({field: f"No such channel. The operator has set up: {choices}."})
+            raise serializers.ValidationError(
+                {field: _("No such channel. The operator has set up: %(choices)s.") % {"choices": choices}}
+            )
 
 
 class NotificationSerializer(ModelSerializer):

@@ -5,16 +5,20 @@ from datetime import datetime
 from typing import NamedTuple
 
 from django.conf import settings
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
+from monitoring.alarms.models import Priority
 from monitoring.notifications.models import Notification
 
+_NEEDS_ATTENTION = gettext_lazy("A %s-priority alarm needs attention.")
 _OPENINGS = {
-    "raised": "A {priority}-priority alarm needs attention.",
-    "resumed": "A {priority}-priority alarm needs attention.",
-    "escalated": "A {priority}-priority alarm has not been acknowledged.",
-    "reminded": "A {priority}-priority alarm was acknowledged, and its condition persists.",
+    "raised": _NEEDS_ATTENTION,
+    "resumed": _NEEDS_ATTENTION,
+    "escalated": gettext_lazy("A %s-priority alarm has not been acknowledged."),
+    "reminded": gettext_lazy("A %s-priority alarm was acknowledged, and its condition persists."),
 }
-_TAGS = {"escalated": " (not acknowledged)", "reminded": " (reminder)"}
+_TAGS = {"escalated": gettext_lazy("not acknowledged"), "reminded": gettext_lazy("reminder")}
 
 
 class Text(NamedTuple):
@@ -25,16 +29,19 @@ class Text(NamedTuple):
 def compose(notification: Notification, now: datetime) -> Text:
     alarm, site = notification.alarm, settings.WARDLESS_PUBLIC_URL or os.environ.get("WARDLESS_LOCAL_URL", "")
     if alarm is None:
-        body = f"This is a test of step {notification.step} of the escalation chain. No patient needs attention."
-        return Text("Wardless: test message", f"{body}\n\n{site}/\n")
-    lines = [_OPENINGS[notification.reason].format(priority=alarm.priority)]
-    subject = f"Wardless: {'late ' * alarm.late}{alarm.priority}-priority alarm{_TAGS.get(notification.reason, '')}"
+        body = _("This is a test of step %s of the escalation chain. No patient needs attention.") % notification.step
+        return Text(_("Wardless: test message"), f"{body}\n\n{site}/\n")
+    priority = Priority(alarm.priority).label.lower()
+    lines = [_OPENINGS[notification.reason] % priority]
+    subject = (_("Wardless: late %s-priority alarm") if alarm.late else _("Wardless: %s-priority alarm")) % priority
+    if tag := _TAGS.get(notification.reason):
+        subject += f" ({tag})"
     if alarm.late:
-        lines.append(f"It was found in data that arrived late, and began {_age(now, alarm.onset)} ago.")
+        lines.append(_("It was found in data that arrived late, and began %s ago.") % _age(now, alarm.onset))
     elif alarm.patient_id is None:
-        lines.append(f"Monitoring was interrupted for all patients, starting {_age(now, alarm.onset)} ago.")
+        lines.append(_("Monitoring was interrupted for all patients, starting %s ago.") % _age(now, alarm.onset))
     elif (now - alarm.raised_at).total_seconds() >= 60:
-        lines.append(f"It was raised {_age(now, alarm.raised_at)} ago.")
+        lines.append(_("It was raised %s ago.") % _age(now, alarm.raised_at))
     return Text(subject, "\n".join([*lines, "", f"{site}/alarms/?alarm={alarm.pk}", ""]))
 
 

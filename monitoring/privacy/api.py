@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_view
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -44,7 +45,7 @@ class EmergencyAccessSerializer(ModelSerializer):
 
     def validate_reason(self, reason: str | None) -> str:
         if reason is None:
-            raise serializers.ValidationError("Give the reason.", "null")
+            raise serializers.ValidationError(_("Give the reason."), "null")
         return reason
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
@@ -94,7 +95,7 @@ class ErasureRoutes(PatientRoutes):
         """Erase the patient for good. Their identity goes at once; `erasures/{id}/` says when the rest has gone."""
         patient = self.get_object()
         if self.body(ErasureSerializer)["number"] != patient.number:
-            raise serializers.ValidationError({"number": "This is not that patient's number."})
+            raise serializers.ValidationError({"number": _("This is not that patient's number.")})
         return Response(ErasureSerializer(erase(by=self.caller, patient=patient)).data, 202)
 
 

@@ -80,6 +80,12 @@ def test_only_a_fresh_reliable_rate_has_digits_whatever_the_browsers_clock_says(
         expect(tile_of(page, patient.id)).to_contain_text(words)
         expect(tile_of(page, patient.id).locator(".rate b")).to_have_text(rate)
 
+    resting = hospital.enrol(name="Resting Test")
+    hospital.patch(f"devices/{resting.device}/settings/", upload_period_s=600)
+    resting.upload(ecg_batches(ago(200), [72, 72]))
+    expect(tile_of(page, resting.id)).to_contain_text("Planned rest")
+    expect(tile_of(page, resting.id).locator(".rate b")).to_have_text("– –")
+
     press(page, "Wall")
     assert_accessible(page)
     press(page, "Wall")

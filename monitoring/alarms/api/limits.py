@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -33,13 +34,16 @@ class TechnicalLimitSerializer(ModelSerializer):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if (usual := USUAL.get(attrs["cause"])) is None:
-            raise serializers.ValidationError({"cause": "An outage has no limit to set."})
+            raise serializers.ValidationError({"cause": _("An outage has no limit to set.")})
         attrs = usual._asdict() | attrs
         if attrs["after_s"] and not usual.after_s:
-            raise serializers.ValidationError({"after_s": "This alarm is raised at once; give 0."})
+            raise serializers.ValidationError({"after_s": _("This alarm is raised at once; give 0.")})
         if attrs["cause"] == Cause.NO_DATA and attrs["after_s"] < SHORTEST_SILENCE_S:
             raise serializers.ValidationError(
-                {"after_s": f"Give {SHORTEST_SILENCE_S} or more: batches come 10 s apart."}
+                {
+                    "after_s": _("Give %(shortest_silence_s)s or more: batches come 10 s apart.")
+                    % {"shortest_silence_s": SHORTEST_SILENCE_S}
+                }
             )
         return attrs
 

@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -27,7 +28,9 @@ class LoadQuery(serializers.Serializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         end = attrs.setdefault("end", timezone.now())
         if not timedelta(0) <= end - attrs.setdefault("start", end - USUAL) <= LONGEST:
-            raise serializers.ValidationError({"start": f"Give a start up to {LONGEST.days} days before the end."})
+            raise serializers.ValidationError(
+                {"start": _("Give a start up to %(days)s days before the end.") % {"days": LONGEST.days}}
+            )
         return attrs
 
 

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -40,17 +41,27 @@ class NewReadingSerializer(serializers.Serializer):
 
     def validate_time(self, time: datetime) -> datetime:
         if time > timezone.now() + CLOCKS_DIFFER:
-            raise serializers.ValidationError("This lies in the future.")
+            raise serializers.ValidationError(_("This lies in the future."))
         return time
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         variable = Variable.objects.filter(name=attrs["variable"]).first()
         if variable is None:
-            raise serializers.ValidationError({"variable": "No variable of this name is configured."})
+            raise serializers.ValidationError({"variable": _("No variable of this name is configured.")})
         if variable.minimum is not None and attrs["value"] < variable.minimum:
-            raise serializers.ValidationError({"value": f"Give at least {variable.minimum:g} {variable.unit}."})
+            raise serializers.ValidationError(
+                {
+                    "value": _("Give at least %(minimum)s %(unit)s.")
+                    % {"minimum": f"{variable.minimum:g}", "unit": variable.unit}
+                }
+            )
         if variable.maximum is not None and attrs["value"] > variable.maximum:
-            raise serializers.ValidationError({"value": f"Give at most {variable.maximum:g} {variable.unit}."})
+            raise serializers.ValidationError(
+                {
+                    "value": _("Give at most %(maximum)s %(unit)s.")
+                    % {"maximum": f"{variable.maximum:g}", "unit": variable.unit}
+                }
+            )
         return attrs
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from copy import copy
 from typing import Any
 
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from accounts.api.fields import ModelSerializer
@@ -33,7 +34,7 @@ MOST_RULES = 100
 class RuleSerializer(ModelSerializer):
     """Without `kind`, it follows from `episode`, `within_days` or `due_by`, and is otherwise `threshold`."""
 
-    patient = PatientReference(required=False, allow_null=True, help_text="Null for the organisation's default.")
+    patient = PatientReference(required=False, allow_null=True, help_text=_("Null for the organisation's default."))
     title = serializers.CharField(source="__str__", read_only=True)
 
     class Meta:
@@ -46,7 +47,7 @@ class RuleSerializer(ModelSerializer):
 
     def validate_variable(self, name: str) -> str:
         if name and not Variable.objects.filter(name=name).exists():
-            raise serializers.ValidationError("No variable of this name is configured.")
+            raise serializers.ValidationError(_("No variable of this name is configured."))
         return name
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -60,7 +61,7 @@ class RuleSerializer(ModelSerializer):
         faults = dict(_misplaced(rule)) or dict(_senseless(rule))
         for name in FIXED if self.instance else ():
             if getattr(rule, name) != getattr(self.instance, name):
-                faults[name] = "This cannot be changed. Remove the rule and make another."
+                faults[name] = _("This cannot be changed. Remove the rule and make another.")
         if faults:
             raise serializers.ValidationError(faults)
         return attrs
@@ -75,29 +76,29 @@ def _misplaced(rule: Rule) -> Iterator[tuple[str, str]]:
         value = getattr(rule, name)
         if name in NEEDED[rule.kind]:
             if not _given(value):
-                yield name, f"A rule of the kind '{rule.kind}' needs this."
+                yield name, _("A rule of the kind '%(kind)s' needs this.") % {"kind": rule.kind}
         elif value and name not in OPTIONAL[rule.kind]:
-            yield name, f"A rule of the kind '{rule.kind}' does not take this."
+            yield name, _("A rule of the kind '%(kind)s' does not take this.") % {"kind": rule.kind}
     for pair in PAIRS:
         for one, other in (pair, pair[::-1]):
             if _given(getattr(rule, one)) and not _given(getattr(rule, other)):
-                yield other, f"Give this together with {one}."
+                yield other, _("Give this together with %(field)s.") % {"field": one}
 
 
 def _senseless(rule: Rule) -> Iterator[tuple[str, str]]:
     if rule.quiet_from is not None and rule.priority == Priority.HIGH:
-        yield "quiet_from", "A high-priority rule cannot have quiet hours."
+        yield "quiet_from", _("A high-priority rule cannot have quiet hours.")
     if rule.quiet_from is not None and rule.quiet_from == rule.quiet_until:
-        yield "quiet_until", "Quiet hours cannot last all day."
+        yield "quiet_until", _("Quiet hours cannot last all day.")
     if rule.activity_relation == Relation.EQUAL:
-        yield "activity_relation", "Give < or >."
+        yield "activity_relation", _("Give < or >.")
     if rule.remind_after_s and rule.remind_after_s < 60:
-        yield "remind_after_s", "Give 60 or more, or 0 for never."
+        yield "remind_after_s", _("Give 60 or more, or 0 for never.")
     if rule.kind != RuleKind.CHANGE:
         return
     if rule.relation == Relation.EQUAL:
-        yield "relation", "Give > for a rise or < for a fall."
+        yield "relation", _("Give > for a rise or < for a fall.")
     if (rule.threshold or 0) <= rule.hysteresis:
-        yield "threshold", "Give the size of the change: above 0, and above the hysteresis."
+        yield "threshold", _("Give the size of the change: above 0, and above the hysteresis.")
     if rule.variable in STREAMED:
-        yield "variable", "A change rule compares single readings, such as weight. This variable is a stream."
+        yield "variable", _("A change rule compares single readings, such as weight. This variable is a stream.")

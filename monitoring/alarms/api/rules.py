@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_view
 from rest_framework import exceptions, mixins, serializers
 from rest_framework.decorators import action
@@ -32,7 +33,7 @@ _EXAMPLES = {
 
 def check_may_set(caller: Caller, patient: Any) -> None:
     if patient is None and not caller.may(Right.ADMINISTER):
-        raise exceptions.PermissionDenied("Only an administrator may change the organisation's defaults.")
+        raise exceptions.PermissionDenied(_("Only an administrator may change the organisation's defaults."))
 
 
 class RuleQuery(serializers.Serializer):
@@ -85,7 +86,9 @@ class RuleViewSet(Reads, Creates, Updates, mixins.DestroyModelMixin, StaffViewSe
         patient = serializer.validated_data.get("patient")
         check_may_set(self.caller, patient)
         if Rule.objects.filter(patient=patient, retired_at=None).count() >= MOST_RULES:
-            raise serializers.ValidationError({"patient": f"There are {MOST_RULES} rules already. Remove one first."})
+            raise serializers.ValidationError(
+                {"patient": _("There are %(limit)s rules already. Remove one first.") % {"limit": MOST_RULES}}
+            )
         serializer.instance = rules.add_rule(by=self.caller, **serializer.validated_data)
 
     def perform_update(self, serializer: Any) -> None:

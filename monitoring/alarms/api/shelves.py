@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import mixins, serializers
 
@@ -31,17 +32,17 @@ class ShelfSerializer(ModelSerializer):
 
     def validate_end(self, end: datetime) -> datetime:
         if not timedelta(0) < end - timezone.now() <= LONGEST:
-            raise serializers.ValidationError(f"Give a time in the next {LONGEST.days} days.")
+            raise serializers.ValidationError(_("Give a time in the next %(days)s days.") % {"days": LONGEST.days})
         return end
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         rule, cause = attrs.get("rule"), attrs.get("cause")
         if rule and rule.patient_id not in (None, attrs["patient"].pk):
-            raise serializers.ValidationError({"rule": "This is not one of the patient's rules."})
+            raise serializers.ValidationError({"rule": _("This is not one of the patient's rules.")})
         if rule and cause:
-            raise serializers.ValidationError({"cause": "Give a rule or a cause, not both."})
+            raise serializers.ValidationError({"cause": _("Give a rule or a cause, not both.")})
         if cause == Cause.OUTAGE:
-            raise serializers.ValidationError({"cause": "An outage cannot be shelved."})
+            raise serializers.ValidationError({"cause": _("An outage cannot be shelved.")})
         return attrs
 
 

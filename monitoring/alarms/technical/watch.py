@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from accounts.patients.access import lock_patients
 from monitoring.alarms import lifecycle
@@ -40,7 +41,7 @@ def check_faults(now: datetime) -> None:
         if all(_outlasted(fault, limits, now - end) for end in ends):
             holding[fault.patient, fault.cause] = fault
     wanted = {key: fault for key, fault in holding.items() if not _explained(fault, holding, limits)}
-    patients = sorted({patient for patient, _ in active ^ wanted.keys()})
+    patients = sorted({key[0] for key in active ^ wanted.keys()})
     for first in range(0, len(patients), PATIENTS_AT_ONCE):
         _apply(patients[first : first + PATIENTS_AT_ONCE], wanted, set(holding), limits, now)
 
@@ -72,7 +73,7 @@ def _apply(patients: list[UUID], wanted: dict[Key, Fault], holding: set[Key], li
     events = []
     for key, alarm in active.items():
         if key not in wanted:
-            events += lifecycle.clear(alarm, now.timestamp(), "Another alarm explains it." if key in holding else "")
+            events += lifecycle.clear(alarm, now.timestamp(), _("Another alarm explains it.") if key in holding else "")
     for key, fault in wanted.items():
         if fault.patient in patients and key not in active:
             shown = now.timestamp() if fault.cause in (Cause.LEAD_OFF, Cause.NO_SIGNAL) else None

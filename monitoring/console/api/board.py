@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from accounts.patients.api import PatientRoutes
 from accounts.patients.identity import read_identities
-from monitoring.console.tiles import emptiest_batteries, heart_rate_trends
+from monitoring.console.tiles import emptiest_batteries, heart_rate_trends, planned_rests
 
 MOST_PATIENTS = 100
 
@@ -48,6 +48,9 @@ class BatterySerializer(serializers.Serializer):
 class BoardTileSerializer(serializers.Serializer):
     id = serializers.UUIDField()
     battery = BatterySerializer(allow_null=True)
+    resting_until = serializers.DateTimeField(
+        allow_null=True, help_text="The devices' settings plan no data till then."
+    )
     trend = serializers.ListField(
         child=serializers.ListField(child=serializers.FloatField(), min_length=3, max_length=3),
         help_text="The last hour's reliable heart rate: a minute's start in epoch seconds, its lowest, its highest.",
@@ -79,8 +82,11 @@ class BoardRoutes(PatientRoutes):
         ids = list(
             self.get_queryset().filter(pk__in=self.query(PatientsQuery)["patients"]).values_list("pk", flat=True)
         )
-        trends, batteries = heart_rate_trends(ids), emptiest_batteries(ids)
-        tiles = [{"id": pk, "trend": trends.get(pk, []), "battery": batteries.get(pk)} for pk in ids]
+        trends, batteries, rests = heart_rate_trends(ids), emptiest_batteries(ids), planned_rests(ids)
+        tiles = [
+            {"id": pk, "trend": trends.get(pk, []), "battery": batteries.get(pk), "resting_until": rests.get(pk)}
+            for pk in ids
+        ]
         return Response({"patients": tiles})
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -44,7 +45,10 @@ class DischargeRoutes(PatientRoutes):
         patient, given = self.get_object(), self.body(DischargeSerializer)
         if not given["despite_unsent"] and (unsent := discharge.unsent_data(patient)):
             names = ", ".join(device.hardware_id for device in unsent)
-            raise Conflict(f"These devices may still hold data that they have not sent: {names}.", "unsent_data")
+            raise Conflict(
+                _("These devices may still hold data that they have not sent: %(names)s.") % {"names": names},
+                "unsent_data",
+            )
         discharge.discharge(by=self.caller, patient=patient)
         return _standing(patient)
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 from rest_framework import mixins
 
 from accounts.access import Right
@@ -56,5 +57,5 @@ class CareTeamViewSet(PatientGroups):
 
     def perform_destroy(self, instance: Any) -> None:
         if instance.patients.exists():
-            raise Conflict("This team has patients. Move them to another first.")
+            raise Conflict(_("This team has patients. Move them to another first."))
         super().perform_destroy(instance)

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
@@ -36,7 +37,9 @@ class ChartRoutes(PatientRoutes):
     def period(self) -> tuple[datetime, datetime]:
         query = self.query(PeriodQuery)
         if not timedelta() < query["end"] - query["start"] <= timedelta(LONGEST_DAYS):
-            raise exceptions.ValidationError({"end": f"Ask for more than nothing, up to {LONGEST_DAYS} days."})
+            raise exceptions.ValidationError(
+                {"end": _("Ask for more than nothing, up to %(limit)s days.") % {"limit": LONGEST_DAYS}}
+            )
         return query["start"], query["end"]
 
     @extend_schema(parameters=[PeriodQuery], responses=TimeMarksSerializer)

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Sum
+from django.utils.translation import gettext as _
 from rest_framework import exceptions
 
 from accounts import audit
@@ -36,11 +37,11 @@ def may_have(caller: Caller, export: Export) -> bool:
 @transaction.atomic
 def request_export(*, by: Caller, kind: str, cohort: Sequence[UUID] = (), **options: Any) -> Export:
     if not may_export(by, kind):
-        raise exceptions.PermissionDenied("Only an administrator who may see identities can export everything.")
+        raise exceptions.PermissionDenied(_("Only an administrator who may see identities can export everything."))
     if Export.objects.filter(created_by=by.user, status__in=UNFINISHED).count() >= MOST_UNFINISHED:
-        raise exceptions.Throttled(10, f"You have {MOST_UNFINISHED} exports under way.")
+        raise exceptions.Throttled(10, _("You have %(limit)s exports under way.") % {"limit": MOST_UNFINISHED})
     if (Export.objects.aggregate(size=Sum("size"))["size"] or 0) > MOST_STORED:
-        raise Conflict("The organisation's exports take over 20 GB. Delete some, or wait until they expire.")
+        raise Conflict(_("The organisation's exports take over 20 GB. Delete some, or wait until they expire."))
     patients = sorted({str(patient) for patient in cohort})
     export = Export.objects.create(
         kind=kind, cohort=patients, created_by=by.user, with_identity=by.sees_identity, sealed=new_key(), **options
@@ -51,9 +52,9 @@ def request_export(*, by: Caller, kind: str, cohort: Sequence[UUID] = (), **opti
 
 def download(*, by: Caller, export: Export) -> Iterator[bytes]:
     if not may_have(by, export):
-        raise exceptions.PermissionDenied("It holds data that you may no longer see.")
+        raise exceptions.PermissionDenied(_("It holds data that you may no longer see."))
     if export.status != ExportStatus.READY:
-        raise Conflict(export.error or "The export is not ready yet.")
+        raise Conflict(export.error or _("The export is not ready yet."))
     _audit(by, "export.downloaded", export)
     return contents(export)
 

@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.http import StreamingHttpResponse
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema, extend_schema_view
 from rest_framework import mixins, serializers
@@ -50,14 +51,16 @@ class ExportOrderSerializer(PeriodQuery):
     def validate_cohort(self, cohort: list[Any]) -> list[Any]:
         seen = visible_patients(self.context["request"].auth).filter(pk__in=cohort).values_list("pk", flat=True)
         if unknown := set(cohort) - set(seen):
-            raise serializers.ValidationError(f"There is no patient {min(unknown)}.", "does_not_exist")
+            raise serializers.ValidationError(
+                _("There is no patient %(unknown)s.") % {"unknown": min(unknown)}, "does_not_exist"
+            )
         return cohort
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         needs, takes = NEEDS_AND_TAKES[attrs["kind"]]
         given = {name for name, value in attrs.items() if value} - {"kind"}
-        wrong = dict.fromkeys(sorted(needs - given), "This kind of export needs it.")
-        wrong |= dict.fromkeys(sorted(given - needs - takes), "This kind of export does not take it.")
+        wrong = dict.fromkeys(sorted(needs - given), _("This kind of export needs it."))
+        wrong |= dict.fromkeys(sorted(given - needs - takes), _("This kind of export does not take it."))
         if wrong:
             raise serializers.ValidationError(wrong)
         return super().validate(attrs)

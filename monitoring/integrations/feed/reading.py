@@ -8,6 +8,7 @@ from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q
+from django.utils.translation import gettext as _
 
 from accounts import bulk
 from accounts.access import Caller
@@ -32,7 +33,7 @@ class Page(NamedTuple):
 def changes_since(caller: Caller, cursor: int, limit: int, **only: Any) -> Page:
     head, unnumbered = _number_some()
     if cursor > head:
-        raise ValidationError({"since": "The feed has not come this far. After a restore from backup, start again."})
+        raise ValidationError({"since": _("The feed has not come this far. After a restore from backup, start again.")})
     erased = Q(kind=Changed.PATIENT, patient__in=Patient.objects.exclude(erased_at=None))
     rows = Change.objects.filter(Q(patient=None) | Q(patient__in=visible_patients(caller)) | erased, **only)
     found = list(rows.filter(position__gt=cursor, position__lte=head).order_by("position")[: limit + 1])
@@ -47,7 +48,7 @@ def _number_some() -> tuple[int, bool]:
     if not waiting.exists():
         return FeedHead.objects.values_list("position", flat=True).first() or 0, False
     with transaction.atomic():
-        head, _ = FeedHead.objects.select_for_update().get_or_create()
+        head = FeedHead.objects.select_for_update().get_or_create()[0]
         # A locked row is being changed again. It keeps waiting, so nobody reads it before that change is visible.
         free = waiting.select_for_update(skip_locked=True).values_list("organisation_id", *COLUMNS)
         entries = sorted(

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.access import Caller
@@ -37,7 +38,7 @@ def signing_secrets(webhook: Webhook) -> list[str]:
 def create_webhook(*, by: Caller, **fields: Any) -> tuple[Webhook, str]:
     """Gives the secret, which is not shown again."""
     if Webhook.objects.count() >= MOST_WEBHOOKS:
-        raise ValidationError(f"An organisation may have {MOST_WEBHOOKS} webhooks.", "too_many")
+        raise ValidationError(_("An organisation may have %(limit)s webhooks.") % {"limit": MOST_WEBHOOKS}, "too_many")
     secret = _new_secret()
     webhook = Webhook.objects.create(sealed=seal({"secret": secret}), **fields)
     audit.record(by, "webhook.created", subject=webhook.pk, host=target_of(webhook.url).host)
@@ -71,7 +72,7 @@ def replay(*, by: Caller, webhook: Webhook, deliveries: QuerySet[WebhookDelivery
 
 def _require_enabled(webhook: Webhook) -> None:
     if not webhook.enabled:
-        raise ValidationError("The webhook is switched off.", "disabled")
+        raise ValidationError(_("The webhook is switched off."), "disabled")
 
 
 def _new_secret() -> str:

@@ -8,13 +8,15 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 Address = IPv4Address | IPv6Address
 _PUBLIC_V6, _NAT64 = ip_network("2000::/3"), ip_network("64:ff9b::/96")
 _NOT_PUBLIC = [ip_network(net) for net in ("192.0.0.0/24", "168.63.129.16/32", "2001::/23", "2002::/16")]
 """Protocol assignments, Azure's host service and tunnels, which some releases of Python call global."""
 _HOST_NAME = re.compile(r"([a-z0-9_-]{1,63}\.)*[a-z][a-z0-9_-]{0,62}\.?")
-_ASK = "The operator can allow a network with WARDLESS_WEBHOOK_NETWORKS."
+_ASK = gettext_lazy("The operator can allow a network with WARDLESS_WEBHOOK_NETWORKS.")
 
 
 class Refused(ValueError):
@@ -41,9 +43,9 @@ def check(address: Address, secure: bool) -> None:
     if any(address in network for network in settings.WARDLESS_WEBHOOK_NETWORKS):
         return
     if not is_public(address):
-        raise Refused(f"The address is not public. {_ASK}")
+        raise Refused(f"{_('The address is not public.')} {_ASK}")
     if not secure:
-        raise Refused("A public address needs https.")
+        raise Refused(_("A public address needs https."))
 
 
 def target_of(url: str) -> Target:
@@ -52,20 +54,20 @@ def target_of(url: str) -> Target:
         parts = urlsplit(url)
         host, port = parts.hostname or "", parts.port
     except ValueError:
-        raise Refused("This is not a valid address.") from None
+        raise Refused(_("This is not a valid address.")) from None
     if parts.scheme not in ("http", "https") or not re.fullmatch(r"[!-~]+", url) or port == 0:
-        raise Refused("Give an address such as https://records.example.org/hook, in ASCII and with no spaces.")
+        raise Refused(_("Give an address such as https://records.example.org/hook, in ASCII and with no spaces."))
     if "@" in parts.netloc:
-        raise Refused("Leave out the user and password: the signature proves who calls.")
+        raise Refused(_("Leave out the user and password: the signature proves who calls."))
     secure, literal = parts.scheme == "https", None
     with suppress(ValueError):
         literal = ip_address(host)
     if literal and "%" not in host:
         check(literal, secure)
     elif len(host) > 253 or not _HOST_NAME.fullmatch(host):
-        raise Refused("The host is neither a name nor an IP address.")
+        raise Refused(_("The host is neither a name nor an IP address."))
     elif not secure and not settings.WARDLESS_WEBHOOK_NETWORKS:
-        raise Refused(f"Use https. {_ASK}")
+        raise Refused(f"{_('Use https.')} {_ASK}")
     path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
     return Target(secure, host, port or (443 if secure else 80), path)
 

@@ -1,3 +1,5 @@
+import os
+
 from monitoring.site.settings import environment
 
 WARDLESS_DATA_DIR = environment.DATA_DIR
@@ -48,7 +50,8 @@ TEMPLATES = [
     }
 ]
 TIME_ZONE = "UTC"
-LANGUAGE_CODE = "en-gb"
+LANGUAGE_CODE = os.environ.get("WARDLESS_LANGUAGE") or "en-gb"
+LOCALE_PATHS = [environment.DATA_DIR / "locale"]
 
 # Static files are served from where they are installed, so that there is nothing to collect.
 STATIC_URL = "/static/"

@@ -43,9 +43,10 @@ export function batteryLevel(battery, time) {
   return { state: "fresh", text, age: duration(seconds) };
 }
 
-export function heartRateNote(hr, time) {
+export function heartRateNote(hr, time, restingUntil) {
   const { state, age } = reading(hr, time);
   if (state === "none") return _("No data yet");
+  if (state === "stale" && restingUntil && time < ms(restingUntil)) return _("Planned rest · %(age)s", { age });
   if (state === "stale") return _("No data for %(age)s", { age });
   if (state === "unreliable") return _("Unreliable: %(reason)s", { reason: (REASONS[hr.reason] ?? hr.reason) || _("poor signal") });
   return _("%(source)s · %(age)s ago", { source: SOURCES[hr.origin] ?? hr.origin, age });

@@ -62,7 +62,7 @@ export class Tile {
     this.simulated.hidden = !patient.simulated || Boolean(name?.startsWith(this.simulated.textContent));
     mark(this.node, "state", rate.state);
     write(this.rate, rate.text);
-    write(this.note, heartRateNote(patient.values.hr, time));
+    write(this.note, heartRateNote(patient.values.hr, time, patient.restingUntil));
     write(this.rhythm, beat.text);
     mark(this.rhythm, "state", beat.state);
     this.trend.draw(patient.trend, time);

@@ -7,7 +7,7 @@ import { ms, now } from "../lib/time.js";
 
 const DETAILS_EVERY_MS = 60_000;
 
-/** By id: number, ward, care_team, simulated, values, episodes, alarms, lateAlarms, trend, battery. */
+/** By id: number, ward, care_team, simulated, values, episodes, alarms, lateAlarms, trend, battery, restingUntil. */
 export const patients = new Map();
 const unnamed = new Set();
 let fetching = false;
@@ -91,9 +91,9 @@ async function fetchUnnamed() {
 
 async function fetchDetails(due) {
   for (const group of inGroups(due.map((patient) => patient.id))) {
-    for (const { id, trend, battery } of (await get("board/tiles/", { patients: group })).patients) {
+    for (const { id, trend, battery, resting_until } of (await get("board/tiles/", { patients: group })).patients) {
       const minutes = new Map(trend.map(([second, low, high]) => [second / 60, [low, high]]));
-      Object.assign(patients.get(id) ?? {}, { trend: minutes, battery });
+      Object.assign(patients.get(id) ?? {}, { trend: minutes, battery, restingUntil: resting_until });
     }
   }
   for (const patient of due) patient.detailsAt = now();
