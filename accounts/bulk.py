@@ -8,6 +8,7 @@ from uuid import UUID
 
 from django.db import connection
 
+from accounts.postgres import statements
 from accounts.tenancy import TenantModel, owner_for_write
 
 ROWS_PER_STATEMENT = 1000
@@ -32,14 +33,13 @@ def insert(
         owner_for_write(model, organisation_id)
     head, tail = _statement(model, tuple(columns), replace, skip_existing)
     tail += f" WHERE {where}" if where else ""
-    marks = f"({', '.join(['%s'] * len(rows[0]))})"
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
-            cursor.executemany(head + marks + tail, [[_for_sqlite(value) for value in row] for row in rows])
+            cursor.executemany(head + tail, [[_for_sqlite(value) for value in row] for row in rows])
             return
         for first in range(0, len(rows), ROWS_PER_STATEMENT):
-            chunk = rows[first : first + ROWS_PER_STATEMENT]
-            cursor.execute(head + ", ".join([marks] * len(chunk)) + tail, [value for row in chunk for value in row])
+            by_column = zip(*rows[first : first + ROWS_PER_STATEMENT], strict=True)
+            statements.execute(cursor, head + tail, [statements.array(column) for column in by_column])
 
 
 @cache
@@ -51,7 +51,15 @@ def _statement(model: type[TenantModel], columns: tuple[str, ...], replace: bool
         target = ", ".join(f'"{name}"' for name in key)
         changes = ", ".join(f'"{name}" = excluded."{name}"' for name in columns if name not in key)
         tail = f" ON CONFLICT ({target}) DO UPDATE SET {changes}"
-    return f'INSERT INTO "{model._meta.db_table}" ({names}) VALUES ', tail
+    return f'INSERT INTO "{model._meta.db_table}" ({names}) {_source(model, ("organisation_id", *columns))}', tail
+
+
+def _source(model: type[TenantModel], columns: tuple[str, ...]) -> str:
+    if connection.vendor == "sqlite":
+        return f"VALUES ({', '.join(['%s'] * len(columns))})"
+    # A cast to varchar(n) would cut a longer text short, where the column refuses it.
+    types = {field.column: str(field.db_type(connection)).partition("(")[0] for field in model._meta.concrete_fields}
+    return "SELECT " + ", ".join(f"unnest(${n}::{types[name]}[])" for n, name in enumerate(columns, 1))
 
 
 def _for_sqlite(value: Any) -> Any:

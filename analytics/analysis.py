@@ -13,6 +13,7 @@ from django.db import Error as DatabaseError
 
 from accounts import bulk
 from accounts.models import Organisation
+from accounts.prepared import Rows, instances, prepared
 from analytics import crashes, dsp, late, latest
 from analytics.beats import BeatRow, beat_rows, save_beats
 from analytics.changes import Changes, Revised
@@ -75,10 +76,8 @@ class Results:
 
 def analyse_batches(batches: Sequence[Claimed]) -> Changes:
     """The batches' patients must be locked. Quiet batches must not be mixed with others."""
-    methods = dict(
-        Organisation.objects.filter(pk__in={b.organisation_id for b in batches}).values_list("pk", "methods")
-    )
-    placements = _placements(batches)
+    methods = dict(_methods({batch.organisation_id for batch in batches}))
+    placements = dict(_placements({batch.device_id for batch in batches}))
     feeds, readings = _split(batches, placements)
     owners = {batch.patient_id: batch.organisation_id for batch in batches}
     streams = _streams({key: owners[key.patient_id] for key in (*feeds, *readings)})
@@ -98,9 +97,19 @@ def analyse_batches(batches: Sequence[Claimed]) -> Changes:
     return Changes() if quiet else Changes(results.values, current, episodes, results.revised)
 
 
-def _placements(batches: Sequence[Claimed]) -> dict[UUID, str]:
-    worn = Device.objects.filter(pk__in={batch.device_id for batch in batches}).exclude(type__placement="")
-    return dict(worn.values_list("pk", "type__placement"))
+@prepared
+def _methods(organisation_ids: set[UUID]) -> Rows:
+    return Organisation.objects.filter(pk__in=organisation_ids).values_list("pk", "methods")
+
+
+@prepared
+def _placements(device_ids: set[UUID]) -> Rows:
+    return Device.objects.filter(pk__in=device_ids).values_list("pk", "type__placement")
+
+
+@prepared
+def _stored_streams(patient_ids: set[UUID]) -> Rows:
+    return Stream.objects.filter(patient_id__in=patient_ids).values_list()
 
 
 def _split(
@@ -118,7 +127,7 @@ def _split(
 
 
 def _streams(owners: Mapping[StreamKey, UUID]) -> dict[StreamKey, Stream]:
-    stored = Stream.objects.filter(patient_id__in={key.patient_id for key in owners})
+    stored = instances(Stream, _stored_streams({key.patient_id for key in owners}))
     streams = {StreamKey(s.patient_id, s.device_id, s.sensor, s.kind): s for s in stored}
     new = {key: Stream(organisation_id=owner, **key._asdict()) for key, owner in owners.items() if key not in streams}
     Stream.objects.bulk_create(new.values())

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from analytics.dsp.sources import best, rank
 from analytics.models import Latest, Measurement
-from analytics.values import Value, load_values, save_values
+from analytics.values import Value, current_values, load_values, save_values
 
 SOURCES_APART_S = 15
 """Sensors cut their windows at different moments, and upload at different moments."""
@@ -15,10 +15,8 @@ def advance(values: Sequence[Value]) -> list[Value]:
     """Stores and returns the values that are, each in its turn, their patient's current one."""
     if not values:
         return []
-    stored = Latest.objects.filter(
-        patient_id__in={v.patient_id for v in values}, variable__in={v.variable for v in values}
-    )
-    current = {(v.patient_id, v.variable): v for v in load_values(stored)}
+    stored = current_values({v.patient_id for v in values}, {v.variable for v in values})
+    current = {(v.patient_id, v.variable): v for v in stored}
     accepted, changed = [], {}
     for value in sorted(values, key=lambda v: v.t):
         key = value.patient_id, value.variable

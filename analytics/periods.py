@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from accounts import bulk
 from accounts.models import Organisation
-from accounts.patients.models import Patient
+from accounts.patients.access import lock_free_patients
 from accounts.times import moment
 from analytics import dsp, latest
 from analytics.announcing import SLOT_S, announce, slots_of
@@ -93,17 +93,12 @@ def _claim() -> list[StalePeriod]:
         return []
     if oldest[0][1] <= now - RECENT:
         recent = due.filter(due__gt=now - RECENT)
-        if found := _lock(recent.values_list("patient_id", flat=True)[:PERIODS_AT_ONCE]):
+        if found := lock_free_patients(recent.values_list("patient_id", flat=True)[:PERIODS_AT_ONCE]):
             return list(recent.filter(patient_id__in=found)[:PERIODS_AT_ONCE])
-        found = next(filter(None, (_lock([patient]) for patient in dict(oldest))), [])
+        found = next(filter(None, (lock_free_patients([patient]) for patient in dict(oldest))), set())
     else:
-        found = _lock(dict(oldest))
+        found = lock_free_patients(dict(oldest))
     return list(due.filter(patient_id__in=found)[:PERIODS_AT_ONCE])
-
-
-def _lock(patient_ids: Iterable[UUID]) -> list[UUID]:
-    free = Patient.objects.filter(pk__in=list(patient_ids)).select_for_update(no_key=True, skip_locked=True)
-    return list(free.values_list("pk", flat=True))
 
 
 def _stretches(periods: Sequence[StalePeriod]) -> dict[Stretch, list[UUID]]:

@@ -10,6 +10,7 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from accounts import bulk
+from accounts.prepared import Rows, prepared
 from accounts.times import moment
 from analytics import dsp
 from analytics.dsp.sources import best
@@ -68,8 +69,21 @@ def save_values(values: Iterable[Value], model: type[Measurement] | type[Latest]
 
 
 def load_values(rows: QuerySet[Measurement] | QuerySet[Latest], limit: int | None = None) -> list[Value]:
-    found: Sequence[Any] = rows.values_list("organisation_id", *_COLUMNS)[:limit]  # type: ignore[assignment]
-    return [Value(owner, patient, variable, time.timestamp(), *rest) for owner, patient, variable, time, *rest in found]
+    return _as_values(rows.values_list("organisation_id", *_COLUMNS)[:limit])
+
+
+def current_values(patient_ids: set[UUID], variables: set[str]) -> list[Value]:
+    return _as_values(_latest(patient_ids, variables))
+
+
+@prepared
+def _latest(patient_ids: set[UUID], variables: set[str]) -> Rows:
+    rows = Latest.objects.filter(patient_id__in=patient_ids, variable__in=variables)
+    return rows.values_list("organisation_id", *_COLUMNS)
+
+
+def _as_values(rows: Iterable[Any]) -> list[Value]:
+    return [Value(owner, patient, variable, time.timestamp(), *rest) for owner, patient, variable, time, *rest in rows]
 
 
 def measured_in(patient_ids: Sequence[UUID], start: float, end: float) -> QuerySet[Measurement]:

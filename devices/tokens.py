@@ -12,6 +12,7 @@ from django.utils import timezone
 from accounts import audit
 from accounts.access import Caller
 from accounts.crypto import new_secret, secret_hash
+from accounts.prepared import Rows, prepared
 from accounts.tenancy import across_organisations, scoped
 from devices.models import Device
 
@@ -21,15 +22,20 @@ _NOTHING_PENDING = {"next_secret_hash": None, "enrolment_hash": None, "enrolment
 @across_organisations("a device's token says whose it is")
 def holders(hashes: Sequence[str]) -> dict[str, tuple[UUID, UUID]]:
     """The organisation and device of each known token. The first use of a rotated token retires the old one."""
-    known = Device.objects.filter(Q(secret_hash__in=hashes) | Q(next_secret_hash__in=hashes))
     found = {}
-    for current, coming, owner, device in known.values_list("secret_hash", "next_secret_hash", "organisation_id", "pk"):
+    for current, coming, owner, device in _with_tokens(hashes):
         if current:
             found[current] = owner, device
         if coming and coming in hashes:
             found[coming] = owner, device
             Device.objects.filter(pk=device, next_secret_hash=coming).update(secret_hash=coming, next_secret_hash=None)
     return found
+
+
+@prepared
+def _with_tokens(hashes: Sequence[str]) -> Rows:
+    known = Device.objects.filter(Q(secret_hash__in=hashes) | Q(next_secret_hash__in=hashes))
+    return known.values_list("secret_hash", "next_secret_hash", "organisation_id", "pk")
 
 
 @transaction.atomic

@@ -1,14 +1,15 @@
 """Claims waiting batches. A claim locks their patients until the transaction ends, so workers never share one."""
 
 from bisect import bisect
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import accumulate
 from uuid import UUID, uuid4
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
-from accounts.patients.models import Patient
+from accounts.patients.access import lock_free_patients
+from accounts.prepared import Rows, prepared
 from analytics.feeds import Claimed
 from devices.recordings.models import Batch, Turn, Waiting
 
@@ -24,21 +25,27 @@ SHORT_CATCH_UP = 1500
 _BLOCK = Batch.objects.filter(**{name: OuterRef(name) for name in ("patient_id", "start", "uid", "device_id")})
 _LIVE = Waiting.objects.filter(turn=Turn.LIVE).order_by("id")
 _HEADS = ("id", "patient_id", "device_id", "start")
-_CATCHING_UP = Waiting.objects.filter(turn=Turn.CATCH_UP).values_list("device_id", flat=True)
+_BACKLOG = Waiting.objects.filter(turn__in=[Turn.CATCH_UP, Turn.BACKFILL, Turn.QUIET])
+_first_live = prepared(lambda: _LIVE.values_list(*_HEADS)[:LIVE_AT_ONCE])
+_oldest_live = prepared(lambda: _LIVE.values_list("received_at")[:1])
+_any_backlog = prepared(lambda: _BACKLOG.values_list("turn")[:1])
+_catching_up = prepared(
+    lambda: Waiting.objects.filter(turn=Turn.CATCH_UP).values_list("device_id")[: SHORT_CATCH_UP + 1]
+)
 
 Head = tuple[int, UUID, UUID, datetime]
 
 
 def claim_live() -> list[Claimed]:
-    waiting = list(_LIVE.values_list(*_HEADS)[:LIVE_AT_ONCE])
+    waiting: list[Head] = _first_live()
     if not waiting:
         return []
     if len(waiting) == LIVE_AT_ONCE:
         waiting = _fair_shares()
-    if len(behind := list(_CATCHING_UP[: SHORT_CATCH_UP + 1])) <= SHORT_CATCH_UP:
-        in_order = set(behind)
+    if len(behind := _catching_up()) <= SHORT_CATCH_UP:
+        in_order = {row[0] for row in behind}
         waiting = [head for head in waiting if head[2] not in in_order]
-    locked = _lock({head[1] for head in waiting})
+    locked = lock_free_patients({head[1] for head in waiting})
     return _read([head for head in waiting if head[1] in locked], 4 * HEAVIEST_ROUND)
 
 
@@ -68,29 +75,30 @@ def _claim_turn(turn: Turn, room: int) -> list[Claimed]:
         if patient is None or patient in seen:
             break
         seen.add(after := patient)
-        if _lock([patient]):
+        if lock_free_patients([patient]):
             rows: QuerySet[Waiting] = Waiting.objects.filter(turn=turn, patient_id=patient).order_by("start", "id")
             heads += rows.values_list(*_HEADS)[: room - len(heads)]
     return _read(heads, HEAVIEST_ROUND)
-
-
-def _lock(patient_ids: Iterable[UUID]) -> set[UUID]:
-    free = Patient.objects.filter(pk__in=list(patient_ids)).select_for_update(no_key=True, skip_locked=True)
-    return set(free.values_list("pk", flat=True))
 
 
 def _read(heads: Sequence[Head], most_bytes: int) -> list[Claimed]:
     """Reads the rows again: another worker may have finished some of them before the lock was ours."""
     if not heads:
         return []
-    # The bounds let PostgreSQL plan for one partition, however many there are.
-    block = _BLOCK.filter(start__range=(min(head[3] for head in heads), max(head[3] for head in heads)))
-    rows = Waiting.objects.filter(id__in=[head[0] for head in heads]).exclude(turn=Turn.SET_ASIDE)
-    found = rows.annotate(block=Subquery(block.values("block")[:1])).values_list(*Claimed._fields)
+    starts = [head[3] for head in heads]
+    found = _with_blocks([head[0] for head in heads], min(starts), max(starts))
     places = {head[0]: place for place, head in enumerate(heads)}
     claimed = sorted(map(Claimed._make, found), key=lambda batch: places[batch.id])
     weights = list(accumulate(len(batch.block or b"") for batch in claimed))
     return claimed[: bisect(weights, most_bytes) + 1]
+
+
+@prepared
+def _with_blocks(ids: list[int], first: datetime, last: datetime) -> Rows:
+    # The bounds let PostgreSQL open one partition, however many there are.
+    block = _BLOCK.filter(start__gte=first, start__lte=last).values("block")[:1]
+    rows = Waiting.objects.filter(id__in=ids).exclude(turn=Turn.SET_ASIDE)
+    return rows.annotate(block=Subquery(block)).values_list(*Claimed._fields)
 
 
 def finish(batches: Sequence[Claimed]) -> None:
@@ -103,8 +111,8 @@ def set_aside(ids: Sequence[int], error: str) -> None:
 
 def oldest_live() -> datetime | None:
     """When the live batch that has waited longest arrived."""
-    return _LIVE.values_list("received_at", flat=True).first()
+    return next((row[0] for row in _oldest_live()), None)
 
 
 def has_backlog() -> bool:
-    return Waiting.objects.filter(turn__in=[Turn.CATCH_UP, Turn.BACKFILL, Turn.QUIET]).exists()
+    return bool(_any_backlog())

@@ -10,6 +10,9 @@ from psycopg2.extensions import TRANSACTION_STATUS_INERROR
 from accounts.postgres.policies import EVERYONE, SETTING
 from accounts.scope import SCOPE, Everyone
 
+# No query here is long enough to gain from compiling, and prepared statements keep their plans.
+PLANNING = "SET jit = off; SET plan_cache_mode = force_generic_plan; SET random_page_cost = 1.1"
+
 
 class DatabaseWrapper(base.DatabaseWrapper):
     told: str | None = None
@@ -17,6 +20,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.prepared: set[str] = set()
         self.execute_wrappers.append(self._in_scope)
 
     def _in_scope(self, execute: Callable[..., Any], *statement: Any) -> Any:
@@ -33,8 +37,13 @@ class DatabaseWrapper(base.DatabaseWrapper):
         return self.connection is None or self.connection.info.transaction_status == TRANSACTION_STATUS_INERROR
 
     def get_new_connection(self, conn_params: Any) -> Any:
-        self.told = None
+        self.told, self.prepared = None, set()
         return super().get_new_connection(conn_params)
+
+    def init_connection_state(self) -> None:
+        super().init_connection_state()
+        with self.connection.cursor() as cursor:
+            cursor.execute(PLANNING)
 
     def commit(self) -> None:
         # A commit that fails is a rollback, and so is that of a failed transaction.

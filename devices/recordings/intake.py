@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple, Self
 from uuid import UUID
 
@@ -11,6 +12,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from accounts import bulk
+from accounts.prepared import Rows, prepared
 from accounts.times import moment
 from devices import settings
 from devices.codecs import blocks
@@ -23,6 +25,8 @@ CLOCK_TOLERANCE_S = 120
 EARLIEST = 946_684_800
 """The year 2000. An earlier time comes from a clock that was never set."""
 LIVE_WITHIN = timedelta(seconds=120)
+LOOKED_UP_TOGETHER = 25
+"""The index is searched for every pairing of their devices and batch ids."""
 _CONTACT = [f"contact__{name}" for name in Known._fields]
 _NOTICE = [f"patient__notice__{name}" for name in ("sensors_changed_at", "continuous_until", "messages_waiting")]
 
@@ -86,9 +90,7 @@ class Wearing(NamedTuple):
 def store(deliveries: Sequence[Delivery], *, wait: bool = True) -> None:
     """Commits many deliveries at once. Without `wait`, one whose device is locked is left uncommitted."""
     now = timezone.now()
-    devices = Device.objects.filter(pk__in={d.device_id for d in deliveries}).order_by("pk")
-    locked = devices.select_for_update(no_key=True, skip_locked=not wait, of=["self"])
-    rows = list(locked.values_list("pk", "type__settings", "settings", *_CONTACT))
+    rows = (_lock_all if wait else _lock_free)({d.device_id for d in deliveries})
     chosen, contacts = {row[0]: row[1] | row[2] for row in rows}, {row[0]: Known(*row[3:]) for row in rows}
     deliveries = [d for d in deliveries if d.device_id in contacts]
     wearings, receipts = _wearings(list(contacts)), _receipts(deliveries)
@@ -175,19 +177,37 @@ def _clock_fault(delivery: Delivery, batch: Offered, now: float) -> str:
     return "the batch starts before the year 2000" if batch.start < EARLIEST else ""
 
 
-def _wearings(device_ids: list[UUID]) -> dict[UUID, list[Wearing]]:
+def _locked(device_ids: set[UUID], skip_locked: bool) -> Rows:
+    devices = Device.objects.filter(pk__in=device_ids).order_by("pk")
+    locked = devices.select_for_update(no_key=True, skip_locked=skip_locked, of=["self"])
+    return locked.values_list("pk", "type__settings", "settings", *_CONTACT)
+
+
+_lock_all = prepared(partial(_locked, skip_locked=False))
+_lock_free = prepared(partial(_locked, skip_locked=True))
+
+
+@prepared
+def _assignments(device_ids: list[UUID]) -> Rows:
     rows = Assignment.objects.filter(device_id__in=device_ids)
+    return rows.values_list("device_id", "patient_id", "start", "end", "patient__erased_at", *_NOTICE)
+
+
+def _wearings(device_ids: list[UUID]) -> dict[UUID, list[Wearing]]:
     found = defaultdict(list)
-    for device_id, *wearing in rows.values_list(
-        "device_id", "patient_id", "start", "end", "patient__erased_at", *_NOTICE
-    ):
+    for device_id, *wearing in _assignments(device_ids):
         found[device_id].append(Wearing._make(wearing))
     return found
 
 
 def _receipts(deliveries: Sequence[Delivery]) -> dict[tuple[UUID, UUID | None], int]:
-    rows = Receipt.objects.filter(
-        device_id__in={d.device_id for d in deliveries},
-        uid__in=[b.uid for d in deliveries for b in d.batches if not b.status],
-    )
-    return {(device, uid): mark for device, uid, mark in rows.values_list("device_id", "uid", "fingerprint")}
+    rows = []
+    for first in range(0, len(deliveries), LOOKED_UP_TOGETHER):
+        some = deliveries[first : first + LOOKED_UP_TOGETHER]
+        rows += _stored({d.device_id for d in some}, [b.uid for d in some for b in d.batches if not b.status])
+    return {(device, uid): mark for device, uid, mark in rows}
+
+
+@prepared
+def _stored(device_ids: set[UUID], uids: list[UUID]) -> Rows:
+    return Receipt.objects.filter(device_id__in=device_ids, uid__in=uids).values_list("device_id", "uid", "fingerprint")

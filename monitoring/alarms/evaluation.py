@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from accounts import bulk
 from accounts.patients.models import Patient
+from accounts.prepared import Rows, prepared
 from analytics.changes import Changes
 from devices.notices import CONTINUOUS_FOR, stay_continuous
 from monitoring.alarms import lifecycle
@@ -25,7 +26,6 @@ ACTIVITY_KEPT = 4
 ROUSE_EVERY_S = CONTINUOUS_FOR.total_seconds() / 3
 """A value that breaks a rule stops sensors from resting. While more do, that is renewed this often."""
 _COLUMNS = ("patient_id", "conditions", "unreliable_since", "lead_off_since", "due")
-_PATIENTS = Patient.objects.values_list("pk", "permanent_af", "alarm_progress__conditions")
 
 
 def evaluate(changes: Changes) -> list[Event]:
@@ -39,7 +39,7 @@ def apply_rules(news: dict[UUID, News]) -> list[Event]:
     rules = rules_of({patient: item.organisation for patient, item in news.items()})
     events: list[Event] = []
     rows, roused, now = [], {}, timezone.now().timestamp()
-    for patient, permanent_af, saved in _PATIENTS.filter(pk__in=list(news)):
+    for patient, permanent_af, saved in _progress(list(news)):
         item, state = news[patient], orjson.loads(saved or "{}")
         signal = Signal(*state.get("signal", ()))
         signal.follow(item)
@@ -57,6 +57,11 @@ def apply_rules(news: dict[UUID, News]) -> list[Event]:
     bulk.insert(Progress, _COLUMNS, rows, replace=True)
     stay_continuous(roused)
     return events
+
+
+@prepared
+def _progress(patient_ids: list[UUID]) -> Rows:
+    return Patient.objects.filter(pk__in=patient_ids).values_list("pk", "permanent_af", "alarm_progress__conditions")
 
 
 def _follow_all(

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import Caller
 from accounts.patients.access import lock_patients
+from accounts.prepared import Rows, instances, prepared
 from monitoring.alarms import lifecycle
 from monitoring.alarms.models import ACTIVE, Alarm, Rule
 from monitoring.live.publishing import publish
@@ -27,10 +28,15 @@ def rules_of(owners: Mapping[UUID, UUID]) -> dict[UUID, list[Rule]]:
     """The rules in force for each patient, given with their organisation."""
     own: dict[UUID, list[Rule]] = defaultdict(list)
     defaults: dict[UUID, list[Rule]] = defaultdict(list)
-    wanted = Q(patient_id__in=list(owners)) | Q(patient=None, organisation_id__in=set(owners.values()), enabled=True)
-    for rule in Rule.objects.filter(wanted, retired_at=None):
+    for rule in instances(Rule, _unretired(list(owners), set(owners.values()))):
         (own[rule.patient_id] if rule.patient_id else defaults[rule.organisation_id]).append(rule)
     return {patient: in_force(own[patient], defaults[owner]) for patient, owner in owners.items()}
+
+
+@prepared
+def _unretired(patient_ids: list[UUID], organisation_ids: set[UUID]) -> Rows:
+    wanted = Q(patient_id__in=patient_ids) | Q(patient=None, organisation_id__in=organisation_ids, enabled=True)
+    return Rule.objects.filter(wanted, retired_at=None).values_list()
 
 
 def in_force(own: list[Rule], defaults: list[Rule]) -> list[Rule]:
