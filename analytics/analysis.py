@@ -74,18 +74,24 @@ class Results:
         self.episodes += [Report(stream, episode, received_at) for episode in findings.episodes]
 
 
-def analyse_batches(batches: Sequence[Claimed]) -> Changes:
-    """The batches' patients must be locked. Quiet batches must not be mixed with others."""
+def analyse_batches(batches: Sequence[Claimed]) -> tuple[Changes, set[int]]:
+    """The batches' patients must be locked. Quiet batches must not be mixed with others.
+
+    Also gives the ids of live batches that it left alone: one that is behind its stream costs as much as a dozen.
+    """
     methods = dict(_methods({batch.organisation_id for batch in batches}))
     placements = dict(_placements({batch.device_id for batch in batches}))
     feeds, readings = _split(batches, placements)
     owners = {batch.patient_id: batch.organisation_id for batch in batches}
     streams = _streams({key: owners[key.patient_id] for key in (*feeds, *readings)})
+    needed = {batch.id for found in readings.values() for batch, _ in found}
+    needed |= {batch.id for key, found in feeds.items() for batch, feed in found if _is_ahead(feed, streams[key])}
+    put_off = {batch.id for found in feeds.values() for batch, _ in found if batch.turn == Turn.LIVE} - needed
     results = Results(reading_values([(streams[key], *pair) for key, found in readings.items() for pair in found]))
     if quiet := batches[0].turn == Turn.QUIET:
         results.values = not_yet_stored(results.values)
     for key, found in feeds.items():
-        stream = streams[key]
+        stream, found = streams[key], [pair for pair in found if pair[0].id not in put_off]
         _analyse_stream(stream, found, methods[stream.organisation_id], placements.get(key.device_id, ""), results)
     rows = [[streams[key].organisation_id, *(getattr(streams[key], name) for name in _STREAM_COLUMNS)] for key in feeds]
     bulk.insert(Stream, _STREAM_COLUMNS, rows, replace=True)
@@ -94,7 +100,7 @@ def analyse_batches(batches: Sequence[Claimed]) -> Changes:
     episodes = merge_episodes(results.episodes)
     mark_stale(results.values, results.revised, quiet, results.beats, episodes)
     current = latest.advance(results.values)
-    return Changes() if quiet else Changes(results.values, current, episodes, results.revised)
+    return Changes() if quiet else Changes(results.values, current, episodes, results.revised), put_off
 
 
 @prepared
@@ -134,11 +140,15 @@ def _streams(owners: Mapping[StreamKey, UUID]) -> dict[StreamKey, Stream]:
     return streams | new
 
 
+def _is_ahead(feed: Feed, stream: Stream) -> bool:
+    return stream.head is None or feed.end > stream.head + JOIN_S
+
+
 def _analyse_stream(
     stream: Stream, found: list[tuple[Claimed, Feed]], methods: Mapping[str, str], placement: str, results: Results
 ) -> None:
-    behind = [pair for pair in found if stream.head is not None and pair[1].end <= stream.head + JOIN_S]
-    ahead = [pair for pair in found if stream.head is None or pair[1].end > stream.head + JOIN_S]
+    behind = [pair for pair in found if not _is_ahead(pair[1], stream)]
+    ahead = [pair for pair in found if _is_ahead(pair[1], stream)]
     analyser = None
     for start, end in late.late_periods([feed for _, feed in behind]) if behind else ():
         batches = [batch for batch, feed in behind if start <= feed.start <= end]

@@ -31,8 +31,8 @@ def run_round(claim: Callable[[], list[Claimed]]) -> int:
             with transaction.atomic():
                 batches = claim()
                 if batches:
-                    changes = analyse_batches(batches)
-                    queue.finish(batches)
+                    changes, put_off = analyse_batches(batches)
+                    queue.finish(batches, put_off)
                     act_on(changes)
             _count_delays(batches)
             return len(batches)

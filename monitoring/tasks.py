@@ -28,18 +28,30 @@ _analysing = threading.Lock()
 
 @shared_task(queue="analysis")
 def analyse_waiting() -> None:
-    """Live batches first, and backlog in the time between their rounds."""
+    """Live batches. SQLite has one writer, so there the backlog is taken here too, between their rounds."""
     _get_ready()
+    claim_older = queue.claim_catch_up if settings.WARDLESS_PRODUCTION else queue.claim_backlog
     deadline = time.monotonic() + LONGEST_TASK_S
     with _analysing:
         while time.monotonic() < deadline:
             next_round = time.monotonic() + LIVE_PERIOD_S
             live = pipeline.run_round(queue.claim_live)
-            old = pipeline.run_round(queue.claim_backlog)
+            old = pipeline.run_round(claim_older)
             if not live and not old:
                 return
             _rest(0 if old else next_round - time.monotonic())
     nudge()
+
+
+@shared_task(every_s=0.25, role="jobs")
+@across_organisations("the queue holds every organisation's batches")
+def analyse_backlog() -> None:
+    """In a process of its own, so that live batches never wait for it."""
+    deadline = time.monotonic() + LONGEST_TASK_S
+    if queue.has_backlog():
+        _get_ready()
+        while time.monotonic() < deadline and pipeline.run_round(queue.claim_backlog):
+            pass
 
 
 @shared_task(every_s=1)
@@ -55,10 +67,14 @@ def watch_queue() -> None:
 
 
 @shared_task(every_s=2)
+@across_organisations("the queue holds every organisation's batches")
 def settle_periods() -> None:
+    """A ward's periods all end at once, so it gives way to live batches for twice as long as it works."""
     warm_up_periods()
+    began = time.monotonic()
     while pipeline.settle_periods():
-        _rest(0.02)
+        _rest(2 * (time.monotonic() - began) if queue.oldest_live() else 0.02)
+        began = time.monotonic()
 
 
 @shared_task(every_s=3600)

@@ -36,6 +36,7 @@ class Answer:
     status: int
     document: dict[str, Any]
     retry_after_s: int | None = None
+    organisation_id: UUID | None = None
 
     @property
     def headers(self) -> dict[str, str]:
@@ -130,4 +131,6 @@ def _answer(delivery: Delivery) -> Answer:
         for b in delivery.batches
     ]
     news = {name: getattr(delivery, name) for name in ("recording", "settings_version", "messages_waiting")}
-    return Answer(200, {"results": results, "warnings": delivery.status.warnings} | news)
+    return Answer(
+        200, {"results": results, "warnings": delivery.status.warnings} | news, None, delivery.organisation_id
+    )

@@ -4,37 +4,35 @@ Django's request cycle and a commit for each request would cost more than analys
 """
 
 import asyncio
-import logging
 import time
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
-
-from django.db import InterfaceError, OperationalError, connection
+from uuid import UUID
 
 from accounts import counters
 from devices.recordings import upload
+from devices.recordings.commit_lane import CommitLane
+from devices.recordings.senders import Senders
 from devices.recordings.upload import Answer, Upload
 
-SMALL_BODY = 48 * 1024
+KB = 1024
+LARGEST_LIVE_BODY = 96 * KB
+LEAST_SIZE = 4 * KB
+"""A request counts as this much, however little it holds."""
 GATHER_S = 0.1
-MOST_IN_A_COMMIT = 200
-MOST_SMALL_WAITING = 2000
-MOST_LARGE_BYTES = 128 * 1024 * 1024
+TRIES_IF_LOCKED = 10
+"""A device is locked while its own backlog is committed. Only the backlog lane waits for locks."""
 BODY_TIMEOUT_S = 300
 OVERLOADED = upload.refusal(429, "overloaded", "The server is busy. Keep the batches and send them again.", 3)
-logger = logging.getLogger(__name__)
-_failing_until = 0.0
 
 
 class UploadLane:
+    """Live uploads go in one lane. Large ones, and those of a device that sends faster than life, go in the other."""
+
     def __init__(self) -> None:
-        self._small = ThreadPoolExecutor(1, "upload-live")
-        self._large = ThreadPoolExecutor(1, "upload-backlog")
-        self._waiting: list[tuple[Upload, asyncio.Future[Answer]]] = []
-        self._committer: asyncio.Task[None] | None = None
-        self._last_sender, self._last_commit = "", 0.0
-        self._large_bytes = 0
+        self._live = CommitLane("upload-live", 16 * KB * KB, 800 * KB, False, self._gather)
+        self._backlog = CommitLane("upload-backlog", 64 * KB * KB, 200 * KB, True, self._give_way)
+        self._senders = Senders()
+        self._busy_at = 0.0
 
     async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
         headers = {name.decode(): value.decode("latin-1") for name, value in scope["headers"]}
@@ -52,82 +50,73 @@ class UploadLane:
         await send({"type": "http.response.body", "body": body})
 
     async def _answer(self, headers: dict[str, str], receive: Any) -> Answer:
-        arrived, declared = time.time(), int(headers.get("content-length", upload.LARGEST_BODY))
-        held = min(declared, upload.LARGEST_BODY) if declared > SMALL_BODY else 0
-        refusal = upload.TOO_LARGE if declared > upload.LARGEST_BODY else None
-        if len(self._waiting) >= MOST_SMALL_WAITING or self._large_bytes + held > MOST_LARGE_BYTES:
-            refusal = refusal or OVERLOADED
-        if refusal:
-            await _read_body(receive, keep=False)
-            return refusal
-        self._large_bytes += held
+        arrived, authorization = time.time(), headers.get("authorization", "")
+        sender, body = self._senders.of(authorization), Body(receive)
+        if small := await body.read(LARGEST_LIVE_BODY):
+            room, size = self._live.queue, max(body.size, LEAST_SIZE)
+        else:
+            room, size = self._backlog.queue, int(headers.get("content-length", upload.LARGEST_BODY))
+        if size > upload.LARGEST_BODY or not room.reserve(owner := sender.organisation_id, size):
+            await body.discard()
+            return upload.TOO_LARGE if size > upload.LARGEST_BODY else OVERLOADED
         try:
-            body = await _read_body(receive, keep=True)
-            if body is None:
+            if not await body.read(upload.LARGEST_BODY):
+                await body.discard()
                 return upload.TOO_LARGE
-            request = Upload(headers.get("authorization", ""), headers.get("content-type", ""), body, arrived)
-            if len(body) <= SMALL_BODY and (answer := await self._with_others(request)) is not upload.LOCKED:
-                return answer
-            return (await asyncio.get_running_loop().run_in_executor(self._large, _commit, [request], True))[0]
+            request = Upload(authorization, headers.get("content-type", ""), body.take(), arrived)
+            answer = await self._commit(owner, request, size, small and sender.keeps_live_pace(size))
         finally:
-            self._large_bytes -= held
+            room.release(owner, size)
+        if answer.organisation_id:
+            self._senders.remember(authorization, sender, answer.organisation_id)
+        return answer
 
-    def _with_others(self, request: Upload) -> asyncio.Future[Answer]:
-        future = asyncio.get_running_loop().create_future()
-        self._waiting.append((request, future))
-        if self._committer is None or self._committer.done():
-            self._committer = asyncio.create_task(self._commit_waiting())
-        return future
+    async def _commit(self, owner: UUID | None, request: Upload, size: int, is_live: bool) -> Answer:
+        for _ in range(TRIES_IF_LOCKED if is_live else 0):
+            if (answer := await self._live.commit(owner, request, size)) is not upload.LOCKED:
+                return answer
+            await asyncio.sleep(GATHER_S)
+        return await self._backlog.commit(owner, request, size)
 
-    async def _commit_waiting(self) -> None:
-        while self._waiting:
-            # One device sending request after request has nobody to wait for.
-            if self._waiting[0][0].authorization != self._last_sender:
-                await asyncio.sleep(self._last_commit + GATHER_S - time.monotonic())
-            group, self._waiting = self._waiting[:MOST_IN_A_COMMIT], self._waiting[MOST_IN_A_COMMIT:]
-            requests = [request for request, _ in group]
-            self._last_sender, self._last_commit = requests[-1].authorization, time.monotonic()
-            answers = await asyncio.get_running_loop().run_in_executor(self._small, _commit, requests, False)
-            for (_, future), answer in zip(group, answers, strict=True):
-                if not future.done():
-                    future.set_result(answer)
+    def _gather(self, took: float, requests: int) -> float:
+        """Devices that come together are worth waiting for. One that sends request after request waits for nobody."""
+        if requests > 1:
+            self._busy_at = time.monotonic()
+        return GATHER_S - took if self._is_busy() else 0
+
+    def _give_way(self, took: float, _: int) -> float:
+        """The lanes share one interpreter."""
+        return min(took, 1) if self._is_busy() else 0
+
+    def _is_busy(self) -> bool:
+        return time.monotonic() - self._busy_at < 1
 
 
-async def _read_body(receive: Any, keep: bool) -> bytes | None:
-    """None if it is not kept or too large. It is read even so, or the client would never see the answer."""
-    parts, size = [], 0
-    async with asyncio.timeout(BODY_TIMEOUT_S):
-        while size <= 8 * upload.LARGEST_BODY:
-            message = await receive()
+class Body:
+    """A request's body, read as far as there is room for it."""
+
+    def __init__(self, receive: Any) -> None:
+        self._receive, self._deadline = receive, asyncio.get_running_loop().time() + BODY_TIMEOUT_S
+        self._parts: list[bytes] = []
+        self._more, self.size = True, 0
+
+    async def read(self, most: int, keep: bool = True) -> bool:
+        """Whether it ended within `most` bytes."""
+        while self._more and self.size <= most:
+            async with asyncio.timeout_at(self._deadline):
+                message = await self._receive()
             if message["type"] == "http.disconnect":
                 raise ConnectionAbortedError
-            size += len(message.get("body", b""))
-            keep = keep and size <= upload.LARGEST_BODY
-            if keep:
-                parts.append(message.get("body", b""))
-            if not message.get("more_body"):
-                break
-    return b"".join(parts) if keep else None
+            self._more, part = message.get("more_body", False), message.get("body", b"")
+            self._parts += [part] * keep
+            self.size += len(part)
+        return self.size <= most
 
+    async def discard(self) -> None:
+        """It is read even so, or the client would never see the answer."""
+        self._parts.clear()
+        await self.read(8 * upload.LARGEST_BODY, keep=False)
 
-def is_failing() -> bool:
-    """Whether the database refused this process's last commit of uploads."""
-    return time.monotonic() < _failing_until
-
-
-def _commit(requests: Sequence[Upload], wait: bool) -> list[Answer]:
-    global _failing_until
-    try:
-        answers = upload.answer_uploads(requests, wait=wait)
-        _failing_until = 0
-        return answers
-    except (OperationalError, InterfaceError):
-        logger.exception("The database did not take uploads")
-        connection.close()
-        _failing_until = time.monotonic() + 60
-        return [upload.UNAVAILABLE] * len(requests)
-    except Exception:
-        logger.exception("Uploads could not be stored")
-        connection.close()
-        # Whatever went wrong with one request must not keep the others out.
-        return [upload.UNAVAILABLE] if len(requests) == 1 else [_commit([request], wait)[0] for request in requests]
+    def take(self) -> bytes:
+        parts, self._parts = self._parts, []
+        return b"".join(parts)

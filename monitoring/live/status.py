@@ -5,8 +5,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.tenancy import across_organisations
-from devices.recordings import upload_lane
+from devices.recordings import commit_lane
 from devices.recordings.models import Turn, Waiting
 from monitoring import queue
 from monitoring.alarms.technical.outage import timers_overdue_s
@@ -21,11 +20,10 @@ def database_away() -> dict[str, Any]:
 
 def system_status(relayed: bool = True) -> dict[str, Any]:
     """For the organisation in scope. `problems` are sentences for staff; none means that all is well."""
-    with across_organisations("analysis is shared, and so is its delay"):
-        oldest = queue.oldest_live()
+    oldest = queue.oldest_live()
     delay = (timezone.now() - oldest).total_seconds() if oldest else 0
     problems = []
-    if upload_lane.is_failing():
+    if commit_lane.is_failing():
         problems.append(_("Uploads cannot be stored; the disk may be full. Values and alarms are delayed."))
     if not relayed:
         problems.append(_("Redis cannot be reached. Values and alarms come some seconds late; tell the operator."))

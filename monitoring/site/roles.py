@@ -52,11 +52,11 @@ def worker(queue: str) -> Any:
     return own.WorkController(pool_cls="solo", queues=[queue], hostname=f"{queue}@{socket.gethostname()}", **options)
 
 
-def start_timers(stop: threading.Event) -> list[threading.Thread]:
+def start_timers(stop: threading.Event, role: str = "timer") -> list[threading.Thread]:
     """Runs each task that has `every_s` on a thread of its own, with no broker between, so none waits on another."""
     app.loader.import_default_modules()
     timed = [task for task in app.tasks.values() if getattr(task, "every_s", None)]
-    return [in_background(task.name, _repeat, task, stop) for task in timed]
+    return [in_background(task.name, _repeat, task, stop) for task in timed if getattr(task, "role", "timer") == role]
 
 
 def in_background(name: str, job: Callable[..., object], *args: Any) -> threading.Thread:

@@ -15,6 +15,8 @@ from monitoring.site import roles
 from monitoring.site.supervisor import Supervisor, end_with_supervisor, report_ready
 
 QUEUES = {"worker": "analysis", "jobs": "jobs"}
+JOBS_NICENESS = 5
+"""Live batches get the processor first. Much nicer, and a job would hold its patients' locks for too long."""
 LONGEST_WARM_UP_S = 60
 """The first start compiles the analyser. Phones keep their batches meanwhile, which is better than a late alarm."""
 
@@ -50,14 +52,17 @@ def run_role(role: str, listener: socket.socket | None = None) -> None:
     if listener:
         gateway.start_if_configured()
         roles.run_web(listener)
-    elif role == "timer":
-        report_ready()
-        timers = roles.start_timers(stop)
-        stop.wait()
+    else:
+        if role == "jobs" and hasattr(os, "nice"):
+            os.nice(JOBS_NICENESS)
+        timers = roles.start_timers(stop, role)
+        if role in QUEUES:
+            _run_worker(QUEUES[role], stop)
+        else:
+            report_ready()
+            stop.wait()
         for timer in timers:
             timer.join(1)
-    else:
-        _run_worker(QUEUES[role], stop)
     counters.flush()
 
 

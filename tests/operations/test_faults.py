@@ -8,6 +8,7 @@ import time
 import httpx
 import pytest
 
+from accounts.times import iso
 from tests.api import Api, ago, ecg_batches, until
 from tests.live_server import free_port
 from tests.operations.services import installation, production
@@ -29,7 +30,7 @@ class Cluster:
     def __init__(self, server, postgres, redis):
         self.server, self.postgres, self.redis, self.roles = server, postgres, redis, {}
         self.hospital = server.hospital()
-        for role in ("worker", "timer"):
+        for role in ("worker", "jobs", "timer"):
             self.start(role)
         server.start("serve", "--role", "web")
 
@@ -84,6 +85,14 @@ def test_the_timer_stands_in_for_a_killed_worker_and_boards_say_when_both_are_go
             cluster.start(role)
         second.finish()
         wait_for(live, lambda frame: frame["type"] == "heartbeat" and "Analysis is" not in problems(frame))
+
+
+def test_a_backfill_outlasts_a_killed_jobs_process(cluster, scene):
+    scene.finish()
+    cluster.stop("jobs")
+    scene.patient.upload(ecg_batches(ago(3600), [60] * 30))
+    cluster.start("jobs")
+    until(lambda: len(scene.patient.values(end=iso(ago(3000)))) == 30)
 
 
 def test_postgresql_crashes_and_comes_back(cluster, scene):
@@ -143,16 +152,17 @@ def test_two_of_each_role_give_the_results_of_one_and_stop_gracefully(cluster):
             for patient, rule in zip(patients, rules, strict=True)
         ]
 
-    alone, port = play([cluster.server.http]), free_port()
+    def notes():
+        return set(cluster.server.folder.glob("data/workers/*.note"))
+
+    alone, port, before = play([cluster.server.http]), free_port(), notes()
     cluster.start("web 2", "--port", str(port))
     for name in ("worker 2", "timer 2"):
         cluster.start(name)
     until(lambda: f":{port}/" in cluster.server.log)
     with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=60, trust_env=False) as second:
         # A worker writes its note on its first task.
-        until(
-            lambda: Scene(cluster.hospital).send(1) or len(list(cluster.server.folder.glob("data/workers/*.note"))) > 1
-        )
+        until(lambda: Scene(cluster.hospital).send(1) or notes() - before)
         assert play([cluster.server.http, second]) == alone
     assert len(alone[0][1]) == 1
     assert [cluster.stop(name, signal.SIGTERM) for name in ("web 2", "worker 2", "timer 2")] == [0, 0, 0]

@@ -1,0 +1,97 @@
+"""Who waits, and who is refused, when there is more work than the server can do."""
+
+import asyncio
+import threading
+
+import httpx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from accounts.tenancy import across_organisations
+from devices.recordings import upload
+from devices.recordings.fair_queue import FairQueue
+from devices.recordings.models import Turn, Waiting
+from devices.recordings.upload_lane import UploadLane
+from monitoring import pipeline, queue
+from monitoring.live.status import system_status
+from tests.api import ago, ecg_batches, value_batch
+from tests.ward import analyse
+
+
+@given(st.lists(st.tuples(st.sampled_from("abc"), st.integers(1, 9)), max_size=40), st.integers(1, 20))
+def test_a_fair_queue_keeps_each_owners_order_and_serves_all_before_any_twice(requests, size):
+    waiting, served = FairQueue(1000), []
+    for number, (owner, weight) in enumerate(requests):
+        waiting.add(owner, (owner, number), weight)
+    while waiting:
+        served += waiting.take(size)
+    assert sorted(served, key=lambda item: item[0]) == sorted((o, n) for n, (o, _) in enumerate(requests))
+    owners = {owner for owner, _ in requests}
+    assert {owner for owner, _ in served[: len(owners)]} == owners
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_flood_is_refused_and_kept_while_another_hospital_gets_through(ours, theirs, monkeypatch):
+    calm, flooder, stalled, answer = ours.enrol(), theirs.enrol(), threading.Event(), upload.answer_uploads
+    batches = [value_batch(ago(3600) + second, "spo2", 97) for second in range(12)]
+
+    async def play():
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(UploadLane()), base_url="http://lane") as http:
+
+            def send(wearer, some, padding=0):
+                body, headers = (
+                    {"batches": some, "padding": "x" * padding},
+                    {"Authorization": f"Bearer {wearer.phone.token}"},
+                )
+                return asyncio.create_task(http.post("/", json=body, headers=headers))
+
+            await asyncio.gather(send(calm, []), send(flooder, []))
+            monkeypatch.setattr(
+                upload, "answer_uploads", lambda *given, **how: stalled.wait(60) and answer(*given, **how)
+            )
+            flood = [send(flooder, [one], 8_000_000) for one in batches]
+            await asyncio.wait(flood, return_when=asyncio.FIRST_COMPLETED)
+            other = send(calm, batches[:1], 8_000_000)
+            await asyncio.sleep(0.1)
+            stalled.set()
+            return await other, await asyncio.gather(*flood)
+
+    other, replies = asyncio.run(play())
+    assert other.status_code == 200
+    assert [reply.status_code for reply in replies] == [200] * 8 + [429] * 4
+    assert replies[-1].headers["Retry-After"]
+    assert flooder.upload(batches) == ["duplicate"] * 8 + ["stored"] * 4
+
+
+def test_a_crowded_round_takes_the_calm_hospitals_batch_and_the_flood_later(ours, theirs):
+    calm, runaway, start = ours.enrol(), theirs.enrol(), ago(100)
+    runaway.upload([value_batch(start + tenth / 10, "spo2", 97) for tenth in range(queue.LIVE_AT_ONCE + 20)])
+    calm.upload(ecg_batches(ago(10), [70]))
+    assert pipeline.run_round(queue.claim_live) == 1
+    assert len(calm.values()) == 1
+    analyse()
+    assert len(runaway.values("spo2")) == queue.LIVE_AT_ONCE + 20
+
+
+def test_a_board_is_told_only_of_its_own_hospitals_delay(ours, theirs):
+    theirs.enrol().upload(ecg_batches(ago(10), [70]))
+    with theirs.scope():
+        Waiting.objects.update(received_at="2020-01-01T00:00:00Z")
+        assert "Analysis is" in system_status()["problems"][0]
+    with ours.scope():
+        assert system_status()["ok"]
+
+
+def test_a_live_batch_behind_its_stream_waits_for_the_backlog_which_waits_for_live_batches(ours):
+    patient, batches = ours.enrol(), ecg_batches(ago(60), [70] * 5)
+    patient.upload([*batches[:1], *batches[2:4]])
+    analyse()
+    patient.upload(batches[1:2])
+    pipeline.run_round(queue.claim_live)
+    with across_organisations("test"):
+        assert [row.turn for row in Waiting.objects.all()] == [Turn.BACKFILL]
+    patient.upload(batches[4:])
+    rounds = (queue.claim_backlog, queue.claim_live, queue.claim_backlog)
+    assert [pipeline.run_round(claim) for claim in rounds] == [0, 1, 1]
+    assert len(patient.values()) == 5
