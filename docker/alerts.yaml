@@ -29,7 +29,7 @@ groups:
       - alert: WardlessBacklogOld
         expr: max(wardless_backlog_age_seconds{turn=~"catch_up|backfill"}) > 1800
         labels: { severity: warning }
-        annotations: { summary: "Late batches have waited half an hour. Add a worker." }
+        annotations: { summary: "Late batches have waited half an hour. Add a jobs process." }
       - alert: WardlessBatchesSetAside
         expr: max(wardless_backlog_batches{turn="set_aside"}) > 0
         labels: { severity: warning }

@@ -141,3 +141,7 @@ def oldest_live() -> datetime | None:
 
 def has_backlog() -> bool:
     return bool(_any_backlog())
+
+
+def backlog_before(moment: datetime) -> int:
+    return _BACKLOG.filter(received_at__lt=moment).count()

@@ -50,8 +50,20 @@ def analyse_backlog() -> None:
     deadline = time.monotonic() + LONGEST_TASK_S
     if queue.has_backlog():
         _get_ready()
-        while time.monotonic() < deadline and pipeline.run_round(queue.claim_backlog):
-            pass
+        with _analysing:
+            while time.monotonic() < deadline and pipeline.run_round(queue.claim_backlog):
+                pass
+
+
+@shared_task(every_s=2)
+@across_organisations("the queue holds every organisation's batches")
+def watch_backlog() -> None:
+    """Analyses the backlog itself when no other process does: it may hold alarms."""
+    if queue.has_backlog():
+        waiting = queue.backlog_before(now := timezone.now())
+        time.sleep(STEP_IN_AFTER.total_seconds())
+        if 0 < waiting <= queue.backlog_before(now):
+            analyse_backlog()
 
 
 @shared_task(every_s=1)

@@ -87,12 +87,12 @@ def test_the_timer_stands_in_for_a_killed_worker_and_boards_say_when_both_are_go
         wait_for(live, lambda frame: frame["type"] == "heartbeat" and "Analysis is" not in problems(frame))
 
 
-def test_a_backfill_outlasts_a_killed_jobs_process(cluster, scene):
+def test_the_timer_takes_the_backlog_of_a_killed_jobs_process(cluster, scene):
     scene.finish()
     cluster.stop("jobs")
     scene.patient.upload(ecg_batches(ago(3600), [60] * 30))
-    cluster.start("jobs")
     until(lambda: len(scene.patient.values(end=iso(ago(3000)))) == 30)
+    cluster.start("jobs")
 
 
 def test_postgresql_crashes_and_comes_back(cluster, scene):
