@@ -16,9 +16,13 @@ SERVER_FIXTURES = {"db", "transactional_db", "server", "new_server"}
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Marks the tests whose outcome can depend on the profile, so that the others need run only once."""
+    """Marks the tests whose outcome can depend on the profile, so that the others need run only once.
+
+    Pages use only the API, which is tested on both; so a test in Chromium runs twice only if it asks to.
+    """
     for item in items:
-        if SERVER_FIXTURES & set(item.fixturenames) or item.get_closest_marker("django_db"):
+        stores = SERVER_FIXTURES & set(item.fixturenames) or item.get_closest_marker("django_db")
+        if stores and "page" not in item.fixturenames:
             item.add_marker("profile")
         # A module's tests share a worker, and so its fixtures.
         item.add_marker(pytest.mark.xdist_group(Path(item.path).stem))

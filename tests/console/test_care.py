@@ -83,6 +83,20 @@ def test_an_import_says_what_the_file_leaves_open(care, patient, tmp_path):
     assert (first["time"], round(first["value"])) == ("2025-07-01T08:00:00.000Z", 66)
 
 
+def test_erasing_a_patient_takes_their_number(care, hospital, patient):
+    number = hospital.get(f"patients/{patient.id}/")["number"]
+    follow(care, "Erase")
+    care.get_by_label("To confirm, type the patient number").fill(str(number + 1))
+    press(care, "Erase for good")
+    expect(care.get_by_text("This is not that patient's number.")).to_be_visible()
+    assert_accessible(care)
+    assert patient.id in [row["id"] for row in hospital.rows("patients/")]
+    care.get_by_label("To confirm, type the patient number").fill(str(number))
+    press(care, "Erase for good")
+    expect(care.get_by_text("is erased.")).to_be_visible()
+    assert patient.id not in [row["id"] for row in hospital.rows("patients/")]
+
+
 def test_late_alarms_are_apart_and_a_shelf_can_be_ended(server, page):
     hospital = server.hospital()
     patient = hospital.enrol()

@@ -23,6 +23,7 @@ def nurse(hospital):
     return hospital.colleague("clinician", name="Test Nurse")
 
 
+@pytest.mark.profile
 def test_a_nurses_day(server, hospital, nurse, page):
     page.goto(server.url)
     assert_accessible(page)
