@@ -1,6 +1,6 @@
 """Brings a slow signal from any sampling rate onto a coarser grid, with no memory and no look-ahead."""
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numba import njit
@@ -47,7 +47,7 @@ def bridged(values: Floats) -> Floats:
     return np.interp(np.arange(len(values)), np.flatnonzero(known), values[known])
 
 
-@cache
+@lru_cache(maxsize=64)
 def _bell(width: float) -> Floats:
     reach = int(np.ceil(3 * width))
     bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
@@ -56,6 +56,14 @@ def _bell(width: float) -> Floats:
 
 def smoothed(values: Floats, width: float) -> Floats:
     """A Gaussian mean whose standard deviation is `width` samples, over what there is at either end."""
+    return _weighed(values, width) / _bell_within(len(values), width)
+
+
+@lru_cache(maxsize=64)
+def _bell_within(size: int, width: float) -> Floats:
+    return _weighed(np.ones(size), width)
+
+
+def _weighed(values: Floats, width: float) -> Floats:
     bell = _bell(width)
-    middle = slice(len(bell) // 2, len(bell) // 2 + len(values))
-    return np.convolve(values, bell)[middle] / np.convolve(np.ones(len(values)), bell)[middle]
+    return np.convolve(values, bell)[len(bell) // 2 :][: len(values)]
