@@ -22,6 +22,7 @@ import orjson
 import psutil
 
 from benchmarks.phones import windows
+from benchmarks.storage import ask
 from tests.api import Wearer, batch
 from tests.live_server import LiveServer
 
@@ -89,6 +90,10 @@ def usage(server: LiveServer) -> tuple[Counter[str], float]:
     return seconds, sum(process.memory_info().rss for process in own) / 1e6
 
 
+def logged_bytes(server: LiveServer) -> float:
+    return float(ask(server, "SELECT pg_current_wal_lsn() - '0/0'")[0][0]) if SERVICES else 0
+
+
 async def measure(server: LiveServer, options: argparse.Namespace) -> None:
     hospital, other = server.hospital(), server.hospital()
     wearers = [hospital.enrol() for _ in range(options.patients)]
@@ -103,7 +108,7 @@ async def measure(server: LiveServer, options: argparse.Namespace) -> None:
         beside = [asyncio.create_task(job) for job in jobs]
         live = asyncio.gather(*(ward.wear(wearer, first, measured_from + options.seconds) for wearer, first in pairs))
         await asyncio.sleep(measured_from - time.time())
-        cpu_before, memory_before = usage(server)
+        (cpu_before, memory_before), logged_before = usage(server), logged_bytes(server)
         await live
         await asyncio.sleep(3)
         cpu, memory = usage(server)
@@ -116,6 +121,8 @@ async def measure(server: LiveServer, options: argparse.Namespace) -> None:
     print(f"upload to websocket: median {median:.2f} s, p99 {p99:.2f} s, worst {worst:.2f} s")
     print(f"CPU for a live batch: {sum(costs.values()):.2f} ms,", ", ".join(f"{k} {v:.2f}" for k, v in costs.items()))
     print(f"memory: {memory_before:.0f} MB after the first 10 s, {memory:.0f} MB at the end")
+    if SERVICES:
+        print(f"write-ahead log for a live batch: {(logged_bytes(server) - logged_before) / len(delays) / 1000:.1f} kB")
 
 
 def main() -> None:
