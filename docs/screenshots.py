@@ -19,13 +19,15 @@ WIDTH, COLOURS = 1440, 256
 SHORT_TRENDS = "[...document.querySelectorAll('.trend path')].filter((path) => path.getBBox().width < 15).length"
 
 
-def save(page: Page, name: str, height: int) -> None:
+def save(page: Page, name: str, height: int, part: str | None = None) -> None:
     page.set_viewport_size({"width": WIDTH, "height": height})
     page.mouse.move(0, 0)
     expect(page.locator("#connection")).to_have_text("Live")
     expect(page.get_by_text("Loading…")).to_have_count(0)
+    expect(page.locator("[aria-busy=true]")).to_have_count(0)
     page.wait_for_timeout(2000)
-    picture = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
+    shot = (page.locator(part) if part else page).screenshot(animations="disabled")
+    picture = Image.open(io.BytesIO(shot)).convert("RGB")
     picture.quantize(COLOURS, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE).save(
         IMAGES / f"{name}.png", optimize=True
     )
@@ -37,17 +39,22 @@ def follow(page: Page, name: str) -> None:
 
 def tour(page: Page) -> None:
     page.get_by_role("heading", name="Ward board").click()
-    page.set_viewport_size({"width": WIDTH, "height": 730})
+    page.set_viewport_size({"width": WIDTH, "height": 760})
     # The demo's history takes a while to arrive.
     expect(page.locator(".tile")).not_to_have_count(0)
     while page.evaluate(SHORT_TRENDS) > 1:
         page.wait_for_timeout(5000)
     expect(page.locator(".tile[data-priority=high]")).to_be_visible()
     expect(page.locator(".banner")).to_have_count(0)
-    save(page, "board", 730)
+    save(page, "board", 760)
     page.locator(".tile[data-priority=high] .alarm a").click()
     page.wait_for_url("**/alarms/*")
     save(page, "inbox", 860)
+    follow(page, "Board")
+    follow(page, "Simulated: Bradycardia")
+    save(page, "patient-page", 1190)
+    page.get_by_role("button", name="Circadian").click()
+    save(page, "patient-circadian", 1190, "#summaries")
     follow(page, "Board")
     follow(page, "Weight gain")
     page.get_by_role("link", name="Care", exact=True).click()
