@@ -36,6 +36,10 @@ class AgreementQuery(VariableQuery):
     reference = serializers.UUIDField(required=False, help_text="A device; by default the best source's.")
 
 
+class VariabilityQuery(PeriodQuery):
+    trim = serializers.BooleanField(default=False, help_text="Narrow the period to its first and last beats.")
+
+
 class CircadianQuery(PeriodQuery):
     model = serializers.ChoiceField(list(MODELS), default="fourier")
 
@@ -80,11 +84,12 @@ class SummaryRoutes(PatientRoutes):
         variable = get_object_or_404(Variable, name=given["variable"])
         return Response({"bands": totals.time_in_bands(patient, variable, details_of(patient, start, end))})
 
-    @extend_schema(parameters=[PeriodQuery], responses=shapes.VariabilitySerializer)
+    @extend_schema(parameters=[VariabilityQuery], responses=shapes.VariabilitySerializer)
     @action(detail=True)
     def hrv(self, request: Request, pk: Any) -> Response:
         """HRV of up to 3 days from stored beats, with SDANN from an hour up."""
-        return Response(variability(*self.period(LONGEST_HRV_DAYS)[:3]))
+        patient, start, end, given = self.period(LONGEST_HRV_DAYS, VariabilityQuery)
+        return Response(variability(patient, start, end, given["trim"]))
 
     @extend_schema(parameters=[CircadianQuery], responses=shapes.DailyRhythmSerializer)
     @action(detail=True)

@@ -1,8 +1,10 @@
 """HRV of any period, from stored beats."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from accounts.patients.models import Patient
+from accounts.times import moment
 from analytics import dsp
 from analytics.beats import best_beats
 from analytics.dsp.hrv import period
@@ -32,16 +34,21 @@ class Variability:
     Both are empty when the features are withheld.
     """
 
+    start: datetime
+    end: datetime
     origin: str
     features: list[Feature]
     poincare: list[list[float]]
     spectrum: list[list[float]]
 
 
-def variability(patient: Patient, start: float, end: float) -> Variability:
+def variability(patient: Patient, start: float, end: float, trim: bool = False) -> Variability:
+    """`trim` narrows the period to its first and last beats, so that time before or after the ECG withholds nothing."""
     beats, origin = best_beats(patient.pk, start, end)
     if origin == "ppg":
         beats, origin = dsp.Beats.join([]), "ecg"
+    if trim and len(beats.times) > 1:
+        start, end = max(start, float(beats.times[0]) - 1), min(end, float(beats.times[-1]) + 1)
     episodes = as_found(episodes_in(patient.pk, start, end))
     found = measure_hrv(beats, start, end - start, episodes, origin, patient.organisation.methods)
     if end - start >= SDANN_FROM_S:
@@ -51,10 +58,12 @@ def variability(patient: Patient, start: float, end: float) -> Variability:
         for m in found
     ]
     if not any(feature.reliable for feature in features):
-        return Variability(origin, features, [], [])
+        return Variability(moment(start), moment(end), origin, features, [], [])
     pairs, spectrum = period.poincare(beats, episodes), period.spectrum(beats, episodes)
     step = len(pairs[0]) // MOST_PLOTTED + 1
     return Variability(
+        moment(start),
+        moment(end),
         origin,
         features,
         [[round(float(a), 1), round(float(b), 1)] for a, b in zip(pairs[0][::step], pairs[1][::step], strict=True)],

@@ -81,6 +81,8 @@ class SimulatedPhone:
         channels = sensors.record(body, start, seconds, self._kit.sensor, settings["rates_hz"] | own["rates_hz"])
         reliable, raw = not sensors.lead_is_off(body, start), settings["raw_signal"] and own["raw_signal"]
         values = [] if raw else [Reading("hr", start, round(body.rate(start)) if reliable else None, reliable)]
+        if raw and body.role.watch:
+            values = sensors.watch_estimates(body, start, seconds)
         self.client.add(start, channels, values, reliable=reliable)
 
     def _write_down(self, start: float, end: float) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from devices.client import Channel
+from devices.client import Channel, Reading
 from monitoring.demo.body import Body
 
 Floats = NDArray[np.float64]
@@ -41,6 +41,12 @@ def record(body: Body, start: float, seconds: float, source: str, rates_hz: Mapp
         heart = channel("ecg", "ecg", _ecg(body, times("ecg"), effort, noise), 0.005, "mV")
     axes = zip("xyz", _movement(body, times("acc"), effort, noise), strict=True)
     return [heart, *(channel(f"acc_{axis}", "acc", values, 0.001, "g", axis) for axis, values in axes)]
+
+
+def watch_estimates(body: Body, start: float, seconds: float) -> list[Reading]:
+    """A watch's own heart rates, which trail the heart's and wander a little."""
+    times = np.arange(start, start + seconds, BATCH_S).tolist()
+    return [Reading("hr", t, round(body.rate(t - 10) + 2 * body.drift(t, 45))) for t in times]
 
 
 def lead_is_off(body: Body, t: float) -> bool:

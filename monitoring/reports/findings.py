@@ -9,7 +9,6 @@ from django.db.models import Q
 from accounts.patients.models import Patient
 from accounts.times import moment
 from analytics import rollups
-from analytics.beats import best_beats
 from analytics.dsp.circadian.profiles import plain
 from analytics.summaries import totals
 from analytics.summaries.daily_rhythm import daily_rhythm
@@ -111,9 +110,8 @@ def _hrv(patient: Patient, start: float, end: float, days: list[Row]) -> Row:
             days, key=lambda d: (d["af"]["observed_s"] - d["af"]["af_s"], d["sdann"] is not None, d["analysable_s"])
         )
         start, end = best["start"], best["end"]
-    if len(times := best_beats(patient.pk, start, end)[0].times) > 1:
-        start, end = max(start, float(times[0]) - 1), min(end, float(times[-1]) + 1)
-    return asdict(variability(patient, start, end)) | {"start": start, "end": end}
+    found = variability(patient, start, end, trim=True)
+    return asdict(found) | {"start": found.start.timestamp(), "end": found.end.timestamp()}
 
 
 def _alarms(patient: Patient, start: float, end: float) -> Row:

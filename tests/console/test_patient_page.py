@@ -167,6 +167,15 @@ def test_hrv_agreement_and_burden_come_from_the_recording(page, visit, patient):
     assert_accessible(page)
 
 
+def test_a_day_that_holds_minutes_of_ecg_gives_their_hrv(page, visit, hospital, patient):
+    whole_day = hospital.get(f"patients/{patient.id}/hrv/", start=iso(ago(86400)), end=iso(ago(0)))
+    assert {feature["reason"] for feature in whole_day["features"]} == {"too few beats"}
+    visit(patient)
+    press(page, "HRV")
+    expect(page.get_by_role("img", name="Poincaré plot")).to_be_visible()
+    expect(page.get_by_text("Beats were recorded only from")).to_be_visible()
+
+
 def test_days_give_a_circadian_profile_and_activity_and_exercise_is_marked(page, visit, hospital):
     wearer, times = hospital.enrol(timezone="UTC"), range(START - 4 * 86400, START, 1800)
     values = [{"variable": "hr", "time": iso(t), "value": 70 - 12 * np.cos(t / 86400 * 2 * np.pi)} for t in times]

@@ -1,9 +1,12 @@
 // Heart rate variability: its features, the Poincaré plot and the spectrum.
 import { el, empty } from "../../lib/dom.js";
 import { _, number } from "../../lib/i18n.js";
+import { ms } from "../../lib/time.js";
 import { extent } from "../pen.js";
 import { UNKNOWN, figures, plot, shown } from "../plot.js";
 import { about, amount, variable } from "../record.js";
+import { periodText } from "../toolbar.js";
+import { MINUTE } from "../view.js";
 
 const BANDS = [[_("LF"), 0.04, 0.15, "rhythm"], [_("HF"), 0.15, 0.4, "accent"]];
 const ADVICE = {
@@ -14,13 +17,16 @@ const ADVICE = {
 };
 
 export async function build(period, options) {
-  const { features, poincare, spectrum } = await about("hrv", period, {}, options);
+  const { start, end, features, poincare, spectrum } = await about("hrv", period, { trim: true }, options);
   const good = features.filter((feature) => feature.reliable);
   if (!good.length) return empty(_("No HRV for this period"), ADVICE[features[0]?.reason] ?? ADVICE["too few beats"]);
   const value = (name) => good.find((feature) => feature.name === name)?.value;
   const figure = ({ name, unit, value, reliable, reason }) =>
     [name === "sdann" ? _("SDANN") : variable(name).label, reliable ? `${amount(value)} ${unit}` : UNKNOWN, !reliable && reason];
+  const recorded = { start: ms(start), end: ms(end) };
+  const narrowed = recorded.end - recorded.start < period.end - period.start - MINUTE;
   return [
+    narrowed && el("p", _("Beats were recorded only from %(period)s. The figures are of that time.", { period: periodText(recorded) })),
     el("div.plots", poincare.length > 0 && poincarePlot(poincare, value), spectrum.length > 0 && spectrumPlot(spectrum, value)),
     figures(...features.map(figure), [_("Rests on"), shown(100 * good[0].share, "%"), _("of the period")]),
   ];
@@ -30,7 +36,7 @@ function poincarePlot(pairs, value) {
   const range = extent(pairs.flat(), 200);
   const [centre, sd1, sd2] = ["mean_nn", "sd1", "sd2"].map(value);
   const draw = (pen, x, y) => {
-    pen.line("line-strong", range.map((ms) => [x(ms), y(ms)]), { width: 1, dash: [4, 4] });
+    pen.line("line-strong", range.map((interval) => [x(interval), y(interval)]), { width: 1, dash: [4, 4] });
     for (const [a, b] of pairs) pen.dot("accent", x(a), y(b), 1.8, pairs.length > 500 ? 0.3 : 0.55);
     if (!sd1 || !sd2) return;
     const ellipse = Array.from({ length: 49 }, (_unused, i) => [sd2 * Math.cos((i * Math.PI) / 24), sd1 * Math.sin((i * Math.PI) / 24)]);
