@@ -4659,6 +4659,12 @@ paths:
           format: date-time
         description: The period includes its start.
         required: true
+      - in: query
+        name: trim
+        schema:
+          type: boolean
+          default: false
+        description: Narrow the period to its first and last beats.
       tags:
       - patients
       security:
@@ -8856,6 +8862,11 @@ components:
           allOf:
           - $ref: '#/components/schemas/Battery'
           nullable: true
+        resting_until:
+          type: string
+          format: date-time
+          nullable: true
+          description: The devices' settings plan no data till then.
         trend:
           type: array
           items:
@@ -8870,6 +8881,7 @@ components:
       required:
       - battery
       - id
+      - resting_until
       - trend
     BoardTiles:
       type: object
@@ -14280,6 +14292,12 @@ components:
     Variability:
       type: object
       properties:
+        start:
+          type: string
+          format: date-time
+        end:
+          type: string
+          format: date-time
         origin:
           type: string
         features:
@@ -14301,10 +14319,12 @@ components:
               type: number
               format: double
       required:
+      - end
       - features
       - origin
       - poincare
       - spectrum
+      - start
     Variable:
       type: object
       description: Its `key` field is unique in the organisation, and fixed once made
