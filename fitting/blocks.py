@@ -1,4 +1,4 @@
-"""The PyTorch version of `analytics.dsp.rhythm.network.convolve`, and the file that `load_layers` reads."""
+"""The PyTorch version of `analytics.dsp.rhythm.network.forward`, and the file that `load_layers` reads."""
 
 from pathlib import Path
 

@@ -3,11 +3,13 @@
 from pathlib import Path
 from typing import NamedTuple
 
+import numba
 import numpy as np
 from scipy.special import expit
 
 from analytics.dsp.intervals.usual_beat import BEFORE_S, POINTS, STEP_S, UsualBeat
-from analytics.dsp.rhythm.network import Values, convolve, load_layers
+from analytics.dsp.rhythm.network import Values, forward, load_network
+from analytics.dsp.series import Floats
 
 WEIGHTS = Path(__file__).with_name("intervals.npz")
 INPUTS = 6
@@ -33,20 +35,29 @@ def features(beat: UsualBeat) -> Values:
     values[1:-1, 2] = np.arcsinh(50 * (beat.mean[2:] - beat.mean[:-2])) / 2
     values[:, 3] = np.arcsinh(20 * beat.spread)
     values[:, 4] = 3 * TIMES
-    values[:, 5] = np.minimum(TIMES / beat.rr_s, 1.2).clip(-1.2) * 2
+    values[:, 5] = np.minimum(np.maximum(TIMES / beat.rr_s, -1.2), 1.2) * 2
     return values
 
 
 def mark(beat: UsualBeat) -> Waves:
     """Mark the waves. The network scores each point as each mark, and a mark's time is the mean by those scores."""
-    first, *hidden, last = load_layers(WEIGHTS)
-    values = convolve(features(beat), *first, 2, 1, 0.0)
-    for (weights, bias), dilation in zip(hidden, DILATIONS, strict=True):
-        values += convolve(values, weights, bias, 1, dilation, 0.0)
-    outputs = convolve(values, *last, 1, 1, -100.0)
-    scores = outputs[:, : 2 * MARKS].reshape(POINTS, MARKS)
-    chances = np.exp(scores - scores.max(axis=0))
-    chances /= chances.sum(axis=0)
-    times = TIMES @ chances
-    deviations = np.sqrt(np.maximum(TIMES**2 @ chances - times**2, 0))
-    return Waves(times.tolist(), deviations.tolist(), float(expit(outputs[:, -1].mean())))
+    outputs = forward(features(beat), *load_network(WEIGHTS, 0, (2,), DILATIONS))
+    times, deviations = _moments(outputs).tolist()
+    return Waves(times, deviations, float(expit(outputs[:, -1].sum() / len(outputs))))
+
+
+@numba.njit(cache=True, nogil=True)
+def _moments(outputs: Values) -> Floats:
+    """Return each mark's mean and standard deviation. A frame of `outputs` has the scores of two points."""
+    moments = np.empty((2, MARKS))
+    for each in range(MARKS):
+        highest = max(outputs[:, each].max(), outputs[:, MARKS + each].max())
+        total = first = second = 0.0
+        for point in range(POINTS):
+            chance = np.exp(outputs[point // 2, point % 2 * MARKS + each] - highest)
+            total += chance
+            first += chance * TIMES[point]
+            second += chance * TIMES[point] * TIMES[point]
+        moments[0, each] = first / total
+        moments[1, each] = np.sqrt(max(second / total - (first / total) ** 2, 0.0))
+    return moments

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 
 from analytics.dsp.rhythm import atrial
-from analytics.dsp.rhythm.network import Values, convolve, load_layers
+from analytics.dsp.rhythm.network import Values, forward, load_network
 from analytics.dsp.series import Floats
 from analytics.dsp.stage import BeatView
 
@@ -22,11 +22,9 @@ ATRIAL = P_LIKENESS + atrial.P_FEATURES
 ATRIAL_FEATURES = 5
 COLUMNS = ATRIAL + ATRIAL_FEATURES
 INTERVAL_FEATURES = 5
-ATRIAL_LAYERS = 4
+ATRIAL_STRIDES = (2, 2, 2)
 DILATIONS = (1, 2, 4, 8, 12)
 MIN_INTERVAL_S, MAX_INTERVAL_S = 0.2, 3.0
-LINEAR = -100.0
-"""A floor for `convolve` that no value reaches."""
 
 
 class BeatTable(NamedTuple):
@@ -81,10 +79,7 @@ def _ecg_table(
 
 def atrial_summary(profile: Values) -> Values:
     """Return the numbers that stand for a window's atrial profile in each row of its table."""
-    *hidden, (last_weights, last_bias) = load_layers(WEIGHTS)[:ATRIAL_LAYERS]
-    for weights, bias in hidden:
-        profile = convolve(profile, weights, bias, 2, 1, 0.0)
-    return convolve(profile.reshape(1, -1), last_weights, last_bias, 1, 1, LINEAR)[0]
+    return forward(profile, *load_network(WEIGHTS, 0, ATRIAL_STRIDES, ()))[0]
 
 
 @numba.njit(cache=True, nogil=True)
@@ -106,8 +101,4 @@ def features(rows: Values) -> Values:
 
 def log_odds(rows: Values) -> Values:
     """Return the log odds of AF at each beat of a table, given the beats on both sides of it."""
-    first, *hidden, last = load_layers(WEIGHTS)[ATRIAL_LAYERS:]
-    values = convolve(features(rows), *first, 1, 1, 0.0)
-    for (weights, bias), dilation in zip(hidden, DILATIONS, strict=True):
-        values += convolve(values, weights, bias, 1, dilation, 0.0)
-    return convolve(values, *last, 1, 1, LINEAR)[:, 0]
+    return forward(features(rows), *load_network(WEIGHTS, len(ATRIAL_STRIDES) + 1, (1,), DILATIONS))[:, 0]
