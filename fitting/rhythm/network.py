@@ -11,7 +11,7 @@ import torch
 from torch import nn
 
 from analytics.dsp.rhythm.network import DILATIONS, WEIGHTS, WIDTH, load_layers
-from analytics.dsp.rhythm.ventricular import RUN_FRAMES
+from analytics.dsp.rhythm.salvos import RUN_FRAMES
 from fitting.rhythm import sources
 from fitting.rhythm.examples import RUN, SOMEWHERE, ExampleGenerator
 

@@ -98,6 +98,27 @@ def test_fibrillation_is_found_with_no_normal_beat_before_it():
     assert (episode.kind, episode.start, episode.end) == ("vf", pytest.approx(0, abs=1), pytest.approx(30, abs=1))
 
 
+@pytest.mark.parametrize("size", [-0.25, 0.25])
+def test_a_run_of_small_beats_that_displaces_the_usual_ones_is_vt(size):
+    drawn = vt(130, 7)
+    run = drawn.beats[(drawn.beats >= drawn.start) & (drawn.beats <= drawn.end)]
+    drawn.samples -= (1 - size) * draw(run, len(drawn.samples) / 250, shape=WIDE)
+    (episode,) = episodes(drawn, "vt")
+    assert (episode.start, episode.end) == pytest.approx((drawn.start, drawn.end), abs=0.6)
+
+
+def test_small_escape_beats_are_a_bradycardia():
+    drawn = strip([1.9] * 6, [(lag, width, 0.15 * height) for lag, width, height in NORMAL[1:]])
+    assert episodes(drawn, "brady")
+
+
+def test_a_tachycardia_is_found_between_swings_to_the_rail():
+    drawn = tachy(155, 100)
+    drawn.samples[drawn.during() & (drawn.times % 5 < 1.2)] += 1.5
+    drawn.samples = np.minimum(drawn.samples, 1.1) + hiss(len(drawn.samples) / 250, size=0.003)
+    assert episodes(drawn, "tachy")
+
+
 def test_p_waves_alone_do_not_end_a_pause():
     drawn = pause(12)
     drawn.samples += draw(np.arange(drawn.start + 0.8, drawn.end - 0.5, 0.8), len(drawn.samples) / 250, shape=P_ONLY)

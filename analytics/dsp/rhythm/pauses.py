@@ -21,6 +21,8 @@ BRIEF_FRAMES = 7
 """A wave that fills under half as many frames may be larger, as a tall P wave is."""
 MAX_HIDDEN_BEATS = 0.7
 """The most beats that the network may expect in 3 s of a pause."""
+HAZE = 0.05
+"""Faint noise gives every frame up to this chance of a beat, which would add up to one over a pause."""
 MAX_CLEAR_AMPLITUDE, MAX_CLEAR_HIDDEN_BEATS = 0.15, 0.2
 """The same two limits for a pause so clear that no pulse wave can overrule it."""
 BASELINE_STEP, JOLT, RECOVERY_S = 0.6, 3.0, 8.0
@@ -103,7 +105,7 @@ def _check_gap(
         excluded[:] = True
     near_beat = (times < start + AFTER_BEAT_S) | (times > end - BEFORE_BEAT_S)
     amplitude = network_output.amplitude[first:last] / qrs_amplitude * ~near_beat
-    hidden = network_output.missed[first:last] * ~near_beat
+    hidden = np.maximum(network_output.missed[first:last] - HAZE, 0) * ~near_beat
     if not pause.is_open:
         clear_onset = _first_silence(
             times,

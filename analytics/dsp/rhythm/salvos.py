@@ -1,15 +1,21 @@
 """The beats of a ventricular run: those that the beat detector found, and those that only the rhythm network sees."""
 
+import itertools
+import math
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from analytics.dsp.ecg.beat_types import VENTRICULAR
 from analytics.dsp.results import Beats
+from analytics.dsp.rhythm import plausibility, pulses
 from analytics.dsp.rhythm.network import FRAME_S
 from analytics.dsp.rhythm.runs import FAST_BPM, VT_BEATS, Run, find_runs
-from analytics.dsp.rhythm.window import BEAT_REACH_S, NetworkOutput, RhythmWindow
+from analytics.dsp.rhythm.window import BEAT_REACH_S, MAX_USUAL_SIZE_RATIO, NetworkOutput, RhythmWindow
 from analytics.dsp.series import Floats
 
+CONDUCTED_REACH_S = 0.3
+"""A conducted beat interrupts a run for this long on each side."""
 MAX_RR_S = 0.7
 """The longest RR interval inside a run."""
 DOUBLED_RR_RATIO = 1.6
@@ -20,6 +26,14 @@ SURE_RUN = 0.85
 """Where the rhythm network finds a run this likely, only a beat of the usual shape is plainly conducted."""
 MIN_FUSION_CHANCE, MAX_FUSION_CORRELATION = 0.1, 0.9
 """A beat beside a run belongs to it if it is this likely to be ventricular, or no more like the usual beat."""
+MIN_DISPLACED_S = 1.7
+"""The least time without a usual beat that can hold five others."""
+MIN_DISPLACING_EVIDENCE = 0.45
+"""What the beats' mean chance of being ventricular and the rhythm network's chance of a run must add up to."""
+MIN_RUN_CHANCE = 0.2
+RUN_FRAMES = 12
+"""The network's chance of a run is averaged over this many frames."""
+_MEAN = np.full(RUN_FRAMES, 1 / RUN_FRAMES)
 
 
 def typed(known: Beats, since: float) -> list[Run]:
@@ -37,6 +51,55 @@ def is_clear(rhythm: RhythmWindow, salvo: Run) -> bool:
     times = rhythm.notes.beats.times
     chances = rhythm.notes.type_chances[(times >= salvo.start) & (times <= salvo.end), VENTRICULAR]
     return chances.mean() >= MIN_CLEAR_CHANCE and not is_noisy(rhythm, salvo.start, salvo.end, MAX_CLEAR_NOISE)
+
+
+def displacing(rhythm: RhythmWindow, known: Beats, output: NetworkOutput) -> list[tuple[float, float]]:
+    """Return the first and last beat of each fast run that abruptly takes the place of the usual beats.
+
+    Usual beats march on through an artefact, so where they vanish from a clean signal either network need only suspect
+    a run. That finds those which the beat detector breaks up: small, polymorphic, or narrower than a paced beat.
+    """
+    notes, spans = rhythm.notes, []
+    if not (np.diff([*rhythm.usual, rhythm.end]) >= MIN_DISPLACED_S).any():
+        return []
+    for before, after in itertools.pairwise(
+        [*sorted({*rhythm.usual, *_also_conducted(rhythm, known, output)}), math.inf]
+    ):
+        start, end = before + CONDUCTED_REACH_S, min(after - CONDUCTED_REACH_S, rhythm.end)
+        if start < notes.start - MAX_RR_S or min(after, rhythm.end) - before < MIN_DISPLACED_S:
+            continue
+        times = np.sort(np.concatenate((known.times, _undetected(known, output))))
+        beats = _fast_part(times[(times > before + BEAT_REACH_S) & (times < after - BEAT_REACH_S)])
+        frames = slice(*output.times.searchsorted((start, end)))
+        if not len(beats) or output.invalid[frames].any() or is_noisy(rhythm, start, end, MAX_CLEAR_NOISE):
+            continue
+        chances = notes.type_chances[(notes.beats.times >= beats[0]) & (notes.beats.times <= beats[-1]), VENTRICULAR]
+        evidence = chances.sum() / max(len(chances), 1) + np.convolve(output.run[frames], _MEAN).max()
+        if (
+            evidence >= MIN_DISPLACING_EVIDENCE
+            and not pulses.is_undisturbed(rhythm.pulse, start, end)
+            and plausibility.has_ventricular_rate(rhythm, start, end)
+        ):
+            spans.append((float(beats[0]), float(beats[-1])))
+    return spans
+
+
+def _also_conducted(rhythm: RhythmWindow, known: Beats, output: NetworkOutput) -> list[float]:
+    """Return the times of the beats that are typed as conducted, and are of the usual size or in no likely run."""
+    notes = rhythm.notes
+    typed_so = np.array([kind in "NS" for kind in known.types], bool)
+    typed_so[len(known) - len(notes.beats) :] &= notes.type_chances[:, VENTRICULAR] < MAX_USUAL_CHANCE
+    plain = np.interp(known.times, output.times, output.run) < MIN_RUN_CHANCE
+    sized = np.abs(np.log(rhythm.ecg.amplitudes / notes.qrs_amplitude)) < math.log(MAX_USUAL_SIZE_RATIO)
+    plain[len(known) - len(sized) :] |= sized & (notes.template_correlation > 0)
+    return known.times[typed_so & plain].tolist()
+
+
+def _fast_part(times: Floats) -> Floats:
+    """Return the beats from the first to the last five in a row that are fast enough for VT."""
+    count = VT_BEATS - 1
+    fast = np.flatnonzero(FAST_BPM * (times[count:] - times[:-count]) < 60 * count)
+    return times[fast[0] : fast[-1] + VT_BEATS] if len(fast) else times[:0]
 
 
 def is_noisy(rhythm: RhythmWindow, start: float, end: float, limit: float = MAX_NOISE) -> bool:
@@ -61,8 +124,7 @@ def beats_of(
 
     That span has blurred edges, so the conducted beats at either end are left out.
     """
-    seen = _network_beats(output)
-    extra = seen[np.abs(seen[:, None] - known.times).min(axis=1, initial=np.inf) > BEAT_REACH_S]
+    extra = _undetected(known, output)
     start = min(
         [
             start,
@@ -80,6 +142,12 @@ def beats_of(
     return _completed(rhythm, output, beats) if 3 <= len(beats) < VT_BEATS else beats
 
 
+def _undetected(known: Beats, output: NetworkOutput) -> Floats:
+    """Return the times of the beats that only the rhythm network sees."""
+    seen = output.beats()
+    return seen[np.abs(seen[:, None] - known.times).min(axis=1, initial=np.inf) > BEAT_REACH_S]
+
+
 def _completed(rhythm: RhythmWindow, output: NetworkOutput, beats: Floats) -> Floats:
     """Add to a short run a tall wave in the middle of a doubled interval, and a fusion beat at either end."""
     intervals = np.diff(beats)
@@ -93,11 +161,3 @@ def _completed(rhythm: RhythmWindow, output: NetworkOutput, beats: Floats) -> Fl
     fused[len(fused) - len(rhythm.ecg.times) :] |= notes.template_correlation < MAX_FUSION_CORRELATION
     near = (notes.beats.times > beats[0] - MAX_RR_S) & (notes.beats.times < beats[-1] + MAX_RR_S)
     return np.union1d(beats, notes.beats.times[fused & near])
-
-
-def _network_beats(output: NetworkOutput) -> Floats:
-    """Return the network's beats. Each is shared between two frames, so their centre of mass gives its time."""
-    before, here, after = output.beat[:-2], output.beat[1:-1], output.beat[2:]
-    mass = before + here + after
-    peaks = (here > before) & (here >= after) & (mass > 0.4)
-    return output.times[1:-1][peaks] + FRAME_S * (after - before)[peaks] / mass[peaks]

@@ -9,7 +9,7 @@ from analytics.dsp.kinds import EPISODE_KINDS
 from analytics.dsp.results import Beats, Findings
 from analytics.dsp.rhythm import af, amending, block, patterns, pauses, rates, salvos, ventricular
 from analytics.dsp.rhythm.tracker import EpisodeTracker
-from analytics.dsp.rhythm.window import RhythmWindow, looks_suspicious, recheck
+from analytics.dsp.rhythm.window import RhythmWindow, find_usual_beats, looks_suspicious, recheck
 from analytics.dsp.sources import VF_REASON, VT_REASON
 from analytics.dsp.stage import State, Window
 
@@ -93,13 +93,14 @@ class RhythmStage:
         rhythm = RhythmWindow(
             lead.start, lead.end, ecg.times, ecg.intervals, ecg.intervals > 0, lead, ecg, notes, window.pulse
         )
+        rhythm.usual = find_usual_beats(rhythm, run)
         if "V" in notes.beats.types and "VVV" in (known := patterns.with_recent(notes.beats, run)).types:
             rhythm.salvos = salvos.typed(known, notes.beats.times[0])
         must_recheck = "dropped" in run or not DANGEROUS.isdisjoint(self.state["tracks"])
         # A flat line looks suspicious, but the network would have nothing to read.
         all_invalid = any(start <= notes.start + 0.1 and end >= lead.end - 0.1 for start, end in notes.invalid_spans)
         if (looks_suspicious(rhythm, run) and not all_invalid) or must_recheck:
-            recheck(rhythm, run)
+            recheck(rhythm, run, notes.qrs_amplitude or self.state["pauses"].get("height", 0.0))
         return rhythm
 
     def _settle_beats(self, findings: Findings, trackers: dict[str, EpisodeTracker], now: float) -> None:

@@ -8,25 +8,23 @@ from numpy.typing import NDArray
 from analytics.dsp.rhythm import amending, patterns, plausibility, pulses, salvos
 from analytics.dsp.rhythm.network import FRAME_S
 from analytics.dsp.rhythm.runs import FAST_BPM, VT_BEATS
+from analytics.dsp.rhythm.salvos import CONDUCTED_REACH_S, RUN_FRAMES
 from analytics.dsp.rhythm.tracker import EpisodeTracker
 from analytics.dsp.rhythm.window import BEAT_REACH_S, NetworkOutput, RhythmWindow, true_ranges
 from analytics.dsp.series import Floats
 from analytics.dsp.stage import State
 
-RUN_THRESHOLD, USUAL_BEATS_THRESHOLD, FAINT_RUN_THRESHOLD = 0.3, 0.95, 0.9
+RUN_THRESHOLD, USUAL_BEATS_THRESHOLD, FAINT_RUN_THRESHOLD = 0.25, 0.95, 0.9
 """The mean probability over `RUN_FRAMES` that confirms an ordinary run, one of usual beats, and a faint one.
 """
 NOISY_RUN_THRESHOLD = 0.7
 STEADY_PULSE_THRESHOLD = 0.8
 """The same beside a steady pulse. It is under `SALVO_PROBABILITY`, so that no pulse wave hides five clear beats."""
-RUN_FRAMES = 12
 SALVO_PROBABILITY = 0.85
 """The probability given to a run that was found from the beats."""
 USUAL_CORRELATION, MIN_USUAL_RR_S = 0.9, 0.4
 """Beats with this template correlation, and no faster, are more often a bundle branch block than a ventricular run."""
 RUN_EDGE = 0.15
-CONDUCTED_REACH_S = 0.3
-"""A conducted beat interrupts a run for this long on each side."""
 SUSTAINED_S = 30.0
 MAX_CALM_BPM, WIDE_QRS_S = 125.0, 0.09
 VF_THRESHOLD, VF_EDGE = 0.5, 0.25
@@ -104,19 +102,23 @@ def _update_vt(
     run: State,
 ) -> None:
     """Open or extend a VT episode for each ventricular run that has not been found to be VF."""
-    if not rhythm.salvos and network_output.run.max() <= RUN_EDGE:
+    known = patterns.with_recent(rhythm.notes.beats, run)
+    displacing = salvos.displacing(rhythm, known, network_output) if rhythm.notes.qrs_amplitude else []
+    if not rhythm.salvos and not displacing and network_output.run.max() <= RUN_EDGE:
         return
     times = network_output.times
     probability = network_output.run * ~network_output.invalid
-    known = patterns.with_recent(rhythm.notes.beats, run)
     # A sustained VT may have become the usual shape, or have been there from the start.
     if state.get("knows_usual") and vt.end - vt.start < SUSTAINED_S:
         conducted = salvos.conducted(rhythm, known, np.interp(known.times, times, probability))
         apart = np.abs(times[:, None] - conducted).min(axis=1, initial=np.inf)
         probability[apart < CONDUCTED_REACH_S] = 0
-    clear = [salvo for salvo in rhythm.salvos if salvos.may_be_vt(salvo) and salvos.is_clear(rhythm, salvo)]
-    for salvo in clear:
-        during = (times > salvo.start - FRAME_S) & (times < salvo.end + 2 * FRAME_S)
+    clear = [
+        (each.start, each.end) for each in rhythm.salvos if salvos.may_be_vt(each) and salvos.is_clear(rhythm, each)
+    ]
+    clear += displacing
+    for start, end in clear:
+        during = (times > start - FRAME_S) & (times < end + 2 * FRAME_S)
         probability[during] = np.maximum(probability[during], SALVO_PROBABILITY)
     probability[times < max(vt.ended, vf.ended)] = 0
     if vf.is_open:
@@ -125,7 +127,7 @@ def _update_vt(
         start, end = _span(rhythm, network_output, first, last)
         if _has_lapsed(rhythm, vt, start, VT_BRIDGE_S):
             vt.close()
-        typed = rhythm.notes.qrs_amplitude and any(salvo.start < end and salvo.end > start for salvo in clear)
+        typed = rhythm.notes.qrs_amplitude and any(since < end and until > start for since, until in clear)
         seen_as_beats = typed and plausibility.is_measurable(rhythm, start, end)
         if not _is_plausible(rhythm, start, end, (vt, vf), state) and not seen_as_beats:
             # Asystole leaves drift too, which must neither prevent nor end the pause.
@@ -171,6 +173,7 @@ def _run_threshold(rhythm: RhythmWindow, start: float, end: float) -> float:
     ecg = rhythm.ecg
     inside = (ecg.times >= start) & (ecg.times <= end)
     usual = inside & (rhythm.notes.template_correlation > USUAL_CORRELATION) & (ecg.intervals > MIN_USUAL_RR_S)
+    usual &= np.isin(ecg.times, rhythm.usual)
     return USUAL_BEATS_THRESHOLD if usual.sum() > 0.7 * inside.sum() else RUN_THRESHOLD
 
 

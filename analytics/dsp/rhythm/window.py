@@ -30,11 +30,15 @@ LONG_RR_S, MAX_QUIET_AMPLITUDE = 1.2, 0.2
 """An RR interval longer than this is certain if its amplitude stays under this share of the usual QRS."""
 BEAT_REACH_S = 0.17
 """The time on each side of a beat in which the network's output belongs to it."""
+MIN_PEAK_MASS = 0.4
+"""The network sees a beat where three frames together hold this much of one."""
 MIN_SIGNAL_S = 2.0
 SLOW_RR_S, QUICK_RR_S, QUICK_WIDE_RR_S = 1.4, 0.47, 0.6
 """The mean of four RR intervals beyond which a window is rechecked."""
 MAX_P_AMPLITUDE, MAX_P_SHARPNESS = 0.45, 0.5
 """A P wave's greatest amplitude relative to the usual QRS, and its greatest second difference relative to itself."""
+MIN_USUAL_CORRELATION, MAX_USUAL_SIZE_RATIO = 0.85, 1.7
+"""A usual beat matches the patient's template this well, and is within this factor of its amplitude."""
 UNFINISHED_S = 0.3
 """The network has seen too little of a beat this near the window's end for it to be struck out."""
 
@@ -58,6 +62,14 @@ class NetworkOutput:
         edges = self.times + FRAME_S / 2
         return np.maximum(np.interp(ends, edges, so_far) - np.interp(starts, edges, so_far), 0)
 
+    def beats(self, missed: bool = False) -> Floats:
+        """Return the times of its beats. Each is shared between two frames, so their centre of mass gives its time."""
+        chances = self.missed if missed else self.beat
+        before, here, after = chances[:-2], chances[1:-1], chances[2:]
+        mass = before + here + after
+        peaks = (here > before) & (here >= after) & (mass > MIN_PEAK_MASS)
+        return self.times[1:-1][peaks] + FRAME_S * (after - before)[peaks] / mass[peaks]
+
 
 @dataclass(slots=True)
 class RhythmWindow:
@@ -78,6 +90,8 @@ class RhythmWindow:
     pulse: BeatView | None
     salvos: list[Run] = field(default_factory=list)
     """The runs of three or more beats that are typed V."""
+    usual: list[float] = field(default_factory=list)
+    """The times of the patient's usual beats, behind the last one of earlier windows."""
     dropped: list[float] = field(default_factory=list)
     """The detected beats that the recheck took out of `times`."""
     network_output: NetworkOutput | None = None
@@ -92,6 +106,22 @@ class RhythmWindow:
         return self.times.max(initial=-math.inf) < min(time, self.end - 2 * LONG_RR_S)
 
 
+def find_usual_beats(rhythm: RhythmWindow, state: State) -> list[float]:
+    """Return the times of the beats of the usual shape and size, behind `state["usual"]`, the last one before."""
+    ecg, notes = rhythm.ecg, rhythm.notes
+    smallest = notes.qrs_amplitude / MAX_USUAL_SIZE_RATIO
+    tallest = notes.qrs_amplitude * MAX_USUAL_SIZE_RATIO or math.inf
+    usual = [state.get("usual", -math.inf)] + [
+        time
+        for time, kind, correlation, amplitude in zip(
+            ecg.times.tolist(), ecg.types, notes.template_correlation.tolist(), ecg.amplitudes.tolist(), strict=True
+        )
+        if kind in "NS" and correlation > MIN_USUAL_CORRELATION and smallest < amplitude < tallest
+    ]
+    state["usual"] = usual[-1]
+    return usual
+
+
 def looks_suspicious(rhythm: RhythmWindow, state: State) -> bool:
     """Whether the network should recheck the window, erring towards yes.
 
@@ -101,10 +131,8 @@ def looks_suspicious(rhythm: RhythmWindow, state: State) -> bool:
     notes = rhythm.notes
     unusual_count = state.get("odd", 0)
     max_unusual = 0
-    for interval, kind, template_correlation in zip(
-        intervals, rhythm.ecg.types, notes.template_correlation.tolist(), strict=True
-    ):
-        if kind in "VQ" or template_correlation < 0.8:
+    for time, interval in zip(rhythm.times.tolist(), intervals, strict=True):
+        if time not in rhythm.usual:
             unusual_count = min(unusual_count + 1, 3) if interval < 0.7 else 1
             max_unusual = max(max_unusual, unusual_count)
         elif unusual_count:
@@ -127,7 +155,7 @@ def millivolts_per_unit(rhythm: RhythmWindow) -> float:
     return MILLIVOLTS.get(rhythm.lead.unit.lower()) or 1 / (notes.qrs_amplitude or float(np.ptp(notes.signal)) or 1)
 
 
-def recheck(rhythm: RhythmWindow, state: State) -> None:
+def recheck(rhythm: RhythmWindow, state: State, qrs_amplitude: float) -> None:
     """Run the network on the window, and keep only the beats that it and the beat detector together accept."""
     notes = rhythm.notes
     if len(notes.signal) < MIN_SIGNAL_S * notes.rate_hz:
@@ -144,7 +172,7 @@ def recheck(rhythm: RhythmWindow, state: State) -> None:
     amplitude = np.maximum.reduceat(np.abs(levelled), frames) / scale
     bend = np.maximum.reduceat(np.abs(np.convolve(levelled, (1, -2, 1), "same")), frames) / scale
     height, bend = maximum_filter1d(amplitude, 3), maximum_filter1d(bend, 3)
-    may_be_p = (height < MAX_P_AMPLITUDE * notes.qrs_amplitude) & (bend < MAX_P_SHARPNESS * height)
+    may_be_p = (height < MAX_P_AMPLITUDE * qrs_amplitude) & (bend < MAX_P_SHARPNESS * height)
     rhythm.network_output = NetworkOutput(times, beat, run, vf, amplitude, invalid, beat * ~may_be_p)
     _drop_unlikely_beats(rhythm, rhythm.network_output, state)
 
