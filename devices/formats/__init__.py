@@ -1,5 +1,6 @@
 """Readers of recordings saved as files. docs/files.md lists the formats, options and limits."""
 
+import weakref
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -23,7 +24,10 @@ def open_recording(
     """
     request = ReadRequest(channels, options or ReadOptions(), progress)
     try:
-        recording = read_any_format(Path(path), request)
+        with request.cleanup:
+            recording = read_any_format(Path(path), request)
+            # `pieces` is a generator function, which its generators keep alive.
+            weakref.finalize(recording.pieces, request.cleanup.pop_all().close)
     except OSError as error:
         raise FormatError(f"it cannot be read: {error.strerror or error}") from error
     except FormatError as error:

@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from devices.formats.cells import clean_cell, is_blank, parse_number
-from devices.formats.clocks import parse_datetime
-from devices.formats.columns import resolve_columns, spool_columns, untimed_track
-from devices.formats.labels import Label, assign_roles
+from devices.formats.columns import spool_columns, untimed_track
+from devices.formats.labels import Label, assign_roles, resolve_labels
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FormatError, Recording
+from devices.formats.recording import FormatError, Numbers, Recording
 from devices.formats.text import TextFile
-from devices.formats.tracks import Numbers, build_recording
+from devices.formats.timestamps import parse_datetime
+from devices.formats.tracks import build_recording
 
 _HEADER_LINES = 30
 _DEVICE = re.compile(r"Watch\d+[,.;]\d+")
@@ -40,7 +40,7 @@ def read_apple_watch(file: TextFile, request: ReadRequest) -> Recording:
         raise FormatError("the Apple Watch header has no sample rate; give --rate in Hz", "rate_hz")
     labels = [Label(0, "ECG", "uV", "ecg", rate_hz, placement="wrist")]
     columns = spool_columns(labels, _blocks(file, len(header))) if assign_roles(labels, request) else []
-    resolve_columns(columns, request)
+    resolve_labels([column.label for column in columns], request)
     # A birth date has no time or UTC offset, so it cannot be mistaken for the start.
     stamps = _RECORDED.findall("\n".join(header))
     start = parse_datetime(stamps[-1]) if stamps else None

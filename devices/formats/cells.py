@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from devices.formats.names import known_unit
-from devices.formats.tracks import Numbers
+from devices.formats.recording import Numbers
 
-_BLANKS = {"", "-", "--", "?", "na", "n/a", "nan", "null", "none", "inf", "-inf", "infinity", "-infinity"}
+_BLANKS = {"", "?", "na", "n/a", "nan", "null", "none", "inf", "-inf", "infinity", "-infinity"}
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d{1,3})?) ?([^\d\s].{0,12})?")
 _NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*")
@@ -29,7 +29,7 @@ def clean_cell(cell: str) -> str:
 def is_blank(cell: str) -> bool:
     """Return whether a cell is empty or means "no value", as "n/a" and "#DIV/0!" do."""
     text = clean_cell(cell).lower()
-    return text in _BLANKS or re.fullmatch(r"#(n/a|[a-z/0]+[!?])", text) is not None
+    return text in _BLANKS or re.fullmatch(r"-+|#(n/a|[a-z/0]+[!?])", text) is not None
 
 
 def parse_number(cell: str, thousands: str = "") -> float:
@@ -64,7 +64,7 @@ class NumberParser:
 
     def __init__(self, unit: str = "") -> None:
         self.unreadable_count = 0
-        self._units = ("", unit)
+        self.unit = unit
         self._thousands: str | None = None
         self.ambiguous_cell = ""
         """An example such as "8,012", whose comma is read as decimal although it might group thousands."""
@@ -83,7 +83,7 @@ class NumberParser:
                 except ValueError:
                     continue
                 return np.where(abs(numbers) < _MAX_MAGNITUDE, numbers, np.nan)
-        in_unit = (cell if split_cell(cell)[1] in self._units else "" for cell in cells)
+        in_unit = (cell if split_cell(cell)[1] in ("", self.unit) else "" for cell in cells)
         numbers = np.array([parse_number(cell, self._thousands or "") for cell in in_unit])
         self.unreadable_count += sum(not is_blank(cells[i]) for i in np.flatnonzero(np.isnan(numbers)).tolist())
         return numbers

@@ -1,42 +1,45 @@
 """Recognises a recording's format from its content."""
 
 import re
-import shutil
-import tempfile
-import weakref
-from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from devices.formats.apple_watch import is_apple_watch, read_apple_watch
-from devices.formats.archives import is_archive, unpack
-from devices.formats.edf import is_edf, read_edf
+from devices.formats.archives import unpack
+from devices.formats.dicom import read_dicom
+from devices.formats.edf import read_edf
 from devices.formats.empatica import SENSORS, parse_sensor_file, read_empatica
+from devices.formats.fit import read_fit
 from devices.formats.health_exports import export_parts, read_export
-from devices.formats.health_records import is_apple_health, read_apple_health
+from devices.formats.health_records import read_apple_health
 from devices.formats.ishne import read_ishne
 from devices.formats.limits import MAX_FILE_BYTES
 from devices.formats.manso_files import is_manso, read_manso
 from devices.formats.opensignals import is_opensignals, read_opensignals
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FormatError, Recording, RecordingPiece
+from devices.formats.recording import FormatError, Recording
 from devices.formats.tables import read_table
 from devices.formats.text import TextFile
-from devices.formats.wfdb_header import read_header
-from devices.formats.wfdb_records import read_wfdb
+from devices.formats.wav import read_wav
+from devices.formats.wfdb_records import read_header, read_wfdb
 from devices.formats.withings import is_withings, read_withings
 
-_WFDB_HEADER = re.compile(rb"(?:\s*#.*\n)*+\s*[\w-]+(?:/\d+)? \d+.*\n(?:\s*#.*\n)*+\S+\.(?:dat|mat) \d+")
+_ARCHIVE = (b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b")
+_READERS = {
+    rb"0[ \0]{7}[^\n]{236} *[\d.,]+ *[ \d]{4}": read_edf,
+    rb"ISHNE1\.0": read_ishne,
+    rb".{8}\.FIT": read_fit,
+    rb"RIFF.{4}WAVE": read_wav,
+    rb".{128}DICM": read_dicom,
+    rb".*<(?:!DOCTYPE )?HealthData": read_apple_health,
+    rb"(?-s:(?:\s*#.*\n)*+\s*[\w-]+(?:/\d+)? \d+.*\n(?:\s*#.*\n)*+\S+\.(?:dat|mat) \d+)": read_wfdb,
+}
 _UNSUPPORTED_FORMATS = {
     rb"%PDF": "a PDF; export the recording as CSV or EDF",
     rb"\xd0\xcf\x11\xe0": "a spreadsheet or document; save it as CSV",
     rb"\x89HDF|MATLAB \d": "an HDF5 or MATLAB file; export it as CSV or EDF",
     rb"\xffBIOSEMI": "a BDF file; export it as EDF",
-    rb".{8}\.FIT": "a FIT file; export its heart rate or intervals as CSV",
-    rb"RIFF.{4}WAVE": "a WAV file, which does not say what it holds; export it as EDF or CSV",
     rb"\[Params\]": "a Polar HRM file; export its intervals as text, one a line",
     rb"ALIVE\0": "a Kardia (AliveCor) ATC file; export it as EDF",
-    rb".{128}DICM": "a DICOM file; export the waveform as EDF or CSV",
     rb".{16}SCPECG": "an SCP-ECG file; export it as EDF or CSV",
     rb"MD\xfc[\x03\xff]": "an Axivity cwa file; export it from OmGui as CSV",
     rb"(?:\xef\xbb\xbf)?\s*<[?!\w]": "XML or HTML, of which only Apple Health's export.xml is read; export it as CSV",
@@ -56,18 +59,14 @@ def read_any_format(path: Path, request: ReadRequest, unpacked: bool = False) ->
         raise FormatError(f"it is larger than {MAX_FILE_BYTES // 2**30} GB; split it")
     with path.open("rb") as file:
         head = file.read(4096)
-    if is_edf(head):
-        return read_edf(path, request)
-    if head.startswith(b"ISHNE1.0"):
-        return read_ishne(path, request)
-    if is_apple_health(head):
-        return read_apple_health(path, request)
-    if is_archive(head):
+    if head.startswith(_ARCHIVE):
         if unpacked:
             raise FormatError("it holds another archive; unpack it first")
-        return _read_archive(path, head, request)
-    if _WFDB_HEADER.match(head):
-        return read_wfdb(path, request)
+        unpack(path, folder := request.temporary_folder())
+        return _read_folder(folder, request, unpacked=True)
+    for signature, read in _READERS.items():
+        if re.match(signature, head, re.DOTALL):
+            return read(path, request)
     for signature, description in _UNSUPPORTED_FORMATS.items():
         if re.match(signature, head, re.DOTALL):
             raise FormatError(f"it is {description}")
@@ -76,12 +75,11 @@ def read_any_format(path: Path, request: ReadRequest, unpacked: bool = False) ->
 
 def _wfdb_header_for(path: Path) -> Path | None:
     """Return the WFDB header for a path that names a header, a signal file or a bare record; otherwise None."""
-    if path.suffix.lower() == ".hea":
-        return path if path.is_file() else None
-    if path.suffix.lower() in (".dat", ".mat") and path.with_suffix(".hea").is_file():
-        return path.with_suffix(".hea")
-    header = Path(f"{path}.hea")
-    return header if not path.exists() and header.is_file() else None
+    suffix = path.suffix.lower()
+    if suffix in (".hea", ".dat", ".mat"):
+        header = path if suffix == ".hea" else path.with_suffix(".hea")
+        return header if header.is_file() else None
+    return None if path.exists() else _wfdb_header_for(Path(f"{path}.hea"))
 
 
 def _read_text(file: TextFile, request: ReadRequest) -> Recording:
@@ -121,21 +119,3 @@ def _read_folder(folder: Path, request: ReadRequest, unpacked: bool) -> Recordin
     if len(files) != 1:
         raise FormatError(f"it holds {len(files)} recordings; give one at a time" if files else "it holds no recording")
     return read_any_format(files[0], request, unpacked)
-
-
-def _read_archive(path: Path, head: bytes, request: ReadRequest) -> Recording:
-    """Read an archive from a temporary folder, which lasts as long as the recording or an iterator of its pieces."""
-
-    def pieces() -> Iterator[RecordingPiece]:
-        # A generator keeps its function alive, and so the folder.
-        yield from inside.pieces()
-
-    folder = Path(tempfile.mkdtemp(prefix="wardless-"))
-    remove = weakref.finalize(pieces, shutil.rmtree, folder, ignore_errors=True)
-    try:
-        unpack(path, head, folder)
-        inside = _read_folder(folder, request, unpacked=True)
-    except BaseException:
-        remove()
-        raise
-    return replace(inside, pieces=pieces)

@@ -2,24 +2,25 @@
 
 import re
 import shutil
-import tempfile
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import lru_cache, partial
+from itertools import pairwise
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from devices.formats.clocks import parse_zone
 from devices.formats.labels import Label
 from devices.formats.limits import MAX_CHANNELS
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FormatError, Recording
-from devices.formats.tracks import Numbers, SampleRun, build_recording, recorder_tracks
+from devices.formats.recording import FormatError, Numbers, Recording, as_format_error
+from devices.formats.timestamps import parse_zone
+from devices.formats.tracks import SampleRun, build_recording, recorder_tracks
 
+_DAMAGED = "the EDF header is damaged: it is cut short, or a size or time is no number"
 _MAX_RUNS = 20_000
 _MAX_RECORD_SAMPLES = 8_000_000
 _REOPEN_EVERY_S = 600
@@ -35,96 +36,61 @@ _RECORD_COUNT_FIELD = slice(236, 244)
 _SIGNAL_COUNT_FIELD = slice(252, 256)
 
 
-class _RecordRun(NamedTuple):
-    """Consecutive data records with no gap in time between them."""
-
-    onset_s: float
-    first_record: int
-    record_count: int
-
-
-def is_edf(head: bytes) -> bool:
-    return re.match(rb"0[ \0]{7}[^\n]{236} *[\d.,]+ *[ \d]{4}", head, re.DOTALL) is not None
-
-
 def read_edf(path: Path, request: ReadRequest) -> Recording:
+    import edfio
+
     with path.open("rb") as file:
         header = file.read(_BLOCK_BYTES * (MAX_CHANNELS + 1))
-    with _as_format_errors():
+    with as_format_error(_DAMAGED):
         sizes = _record_sizes(header)
-        mended = _mended_copy(path, header, sizes)
-        edf = _open(mended.name if mended else path)
+        readable = _mended(path, header[: _BLOCK_BYTES * (len(sizes) + 1)], request)
+        # edfio memory-maps the file, and pages that were read stay resident until it is reopened.
+        opened = lru_cache(1)(lambda _: edfio.read_edf(readable, lazy_load_data=True, header_encoding="latin-1"))
+        edf = opened(0)
         labels = [_label(index, signal, request) for index, signal in enumerate(edf.signals)]
         record_count = edf.num_data_records
-        annotations = partial(_annotations, path, header, sizes, record_count)
-        record_runs = [_RecordRun(0, 0, record_count)]
-        if b"EDF+D" in header[_RESERVED_FIELD]:
-            record_runs = _find_record_runs(annotations(), edf.data_record_duration)
-        holes = _holes(annotations()) if b" Wardless " in header[_RECORDING_FIELD] else {}
-        per_record = [signal.samples_per_data_record for signal in edf.signals]
-        stated_count = 0 if mended else int(header[_RECORD_COUNT_FIELD])
+        is_annotated = b"EDF+D" in header[_RESERVED_FIELD] or b" Wardless " in header[_RECORDING_FIELD]
+        annotations = _annotations(path, header, sizes, record_count) if is_annotated else [(0.0, b"")]
+        onsets, holes = _onsets_and_holes(annotations, edf.data_record_duration)
+        stated_count = int(header[_RECORD_COUNT_FIELD]) if readable == path else 0
     if not record_count:
         raise FormatError("the EDF file holds no samples")
     if stated_count > record_count:
         request.note(f"the file is cut short: it holds {record_count} of its {stated_count} records")
-    label_holes = [np.array(holes.get(label.name, [])).reshape(-1, 2) for label in labels]
 
-    # edfio memory-maps the file, and pages that were read stay resident until it is reopened.
-    reopened = lru_cache(maxsize=1)(lambda _: _open(mended.name if mended else path))
-
-    def read(label: Label, skipped: int, first: int, last: int) -> Numbers:
+    def read(label: Label, blanks: Numbers, skipped: int, first: int, last: int) -> Numbers:
         begin, end = (skipped + first) / label.rate_hz, (skipped + last) / label.rate_hz
-        with _as_format_errors():
-            signal = reopened(begin // _REOPEN_EVERY_S).signals[label.index]
+        with as_format_error(_DAMAGED):
+            signal = opened(begin // _REOPEN_EVERY_S).signals[label.index]
             numbers = signal.get_digital_slice(begin, end).astype(np.float64)
-        spans = (label_holes[label.index] * label.rate_hz).round().astype(int) - skipped - first
+        spans = (blanks * label.rate_hz).round().astype(int) - skipped - first
         for opens, closes in spans[(spans[:, 0] < len(numbers)) & (spans[:, 1] > 0)].clip(0):
             numbers[opens:closes] = np.nan
         return numbers
 
     def runs(label: Label) -> list[SampleRun]:
-        size = per_record[label.index]
+        size, blanks = edf.signals[label.index].samples_per_data_record, np.reshape(holes[label.name], (-1, 2))
+        reader = partial(read, label, blanks)
         return [
-            SampleRun(round(onset * label.rate_hz), count * size, partial(read, label, first * size))
-            for onset, first, count in record_runs
+            SampleRun(round(onsets[first] * label.rate_hz), (last - first) * size, partial(reader, first * size))
+            for first, last in pairwise([*onsets, record_count])
         ]
 
     return build_recording("edf", recorder_tracks(labels, runs, request), _start(edf, header), request)
 
 
-def _mended_copy(path: Path, header: bytes, sizes: list[int]) -> IO[bytes] | None:
-    """Return a temporary copy if edfio would refuse a field that can be worked out, or a decimal comma."""
-    size = _BLOCK_BYTES * (len(sizes) + 1)
-    mended = bytearray(header[:size])
-    mended[_HEADER_SIZE_FIELD] = b"%-8d" % size
+def _mended(path: Path, header: bytes, request: ReadRequest) -> Path:
+    """Return the file, or a copy if edfio would refuse a field that can be worked out, or a decimal comma."""
+    mended = bytearray(header)
+    mended[_HEADER_SIZE_FIELD] = b"%-8d" % len(header)
     if not re.fullmatch(rb" *-?\d+ *", header[_RECORD_COUNT_FIELD]):
         mended[_RECORD_COUNT_FIELD] = b"%-8d" % -1
     mended[_RECORD_COUNT_FIELD.stop :] = re.sub(rb"(?<=\d),(?=\d)", b".", mended[_RECORD_COUNT_FIELD.stop :])
-    if mended.split() == header[:size].split():
-        return None
-    copy = tempfile.NamedTemporaryFile(prefix="wardless-")  # noqa: SIM115
-    shutil.copyfile(path, copy.name)
-    copy.write(mended)
-    copy.flush()
-    return copy
-
-
-def _open(path: Path | str) -> Any:
-    import edfio
-
-    return edfio.read_edf(path, lazy_load_data=True, header_encoding="latin-1")
-
-
-@contextmanager
-def _as_format_errors() -> Iterator[None]:
-    """Turn any exception of edfio into a `FormatError`, and silence its warning about a truncated file."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except FormatError:
-        raise
-    except Exception as error:
-        raise FormatError("the EDF header is damaged: it is cut short, or a size or time is no number") from error
+    if mended.split() != header.split():
+        path = shutil.copyfile(path, request.temporary_folder() / "mended.edf")
+        with path.open("r+b") as copy:
+            copy.write(mended)
+    return path
 
 
 def _record_sizes(header: bytes) -> list[int]:
@@ -166,30 +132,26 @@ def _annotations(path: Path, header: bytes, sizes: list[int], record_count: int)
             yield float(onset[1]), text
 
 
-def _find_record_runs(annotations: Iterator[tuple[float, bytes]], record_s: float) -> list[_RecordRun]:
-    """Find the gapless runs of an EDF+D file from its records' onsets."""
-    runs: list[_RecordRun] = []
-    for record, (onset_s, _) in enumerate(annotations):
-        gap_s = onset_s - (runs[-1].onset_s + runs[-1].record_count * record_s) if runs else np.inf
-        if gap_s < -1e-3 or len(runs) > _MAX_RUNS:
+def _onsets_and_holes(
+    annotations: Iterable[tuple[float, bytes]], record_s: float
+) -> tuple[dict[int, float], dict[str, list[tuple[float, float]]]]:
+    """Return the onset of each record that opens a gapless run, and the stretches that are missing of each channel.
+
+    Wardless's own export fills such a stretch with zeros, and marks it "No signal".
+    """
+    onsets, holes = {0: 0.0}, defaultdict(list)
+    origin, run = 0.0, 0
+    for record, (onset_s, text) in enumerate(annotations):
+        origin = origin if record else onset_s
+        gap_s = onset_s - origin - onsets[run] - (record - run) * record_s
+        if gap_s < -1e-3 or len(onsets) > _MAX_RUNS:
             raise FormatError(f"the records of the EDF+ file overlap, or have more than {_MAX_RUNS} gaps")
         if gap_s > 1e-3:
-            runs.append(_RecordRun(onset_s, record, 1))
-        else:
-            runs[-1] = runs[-1]._replace(record_count=runs[-1].record_count + 1)
-    return [run._replace(onset_s=run.onset_s - runs[0].onset_s) for run in runs]
-
-
-def _holes(annotations: Iterator[tuple[float, bytes]]) -> dict[str, list[tuple[float, float]]]:
-    """Return, by channel, the stretches that Wardless's own export fills with zeros and marks "No signal"."""
-    holes: dict[str, list[tuple[float, float]]] = {}
-    origin = None
-    for onset_s, text in annotations:
-        origin = onset_s if origin is None else origin
+            run, onsets[record] = record, onset_s - origin
         for start, length, name in re.findall(rb"\+([\d.]{1,20})\x15([\d.]{1,20})\x14No signal: (.{1,16}?)\x14", text):
             start_s = float(start) - origin
-            holes.setdefault(name.decode("latin-1").strip(), []).append((start_s, start_s + float(length)))
-    return holes
+            holes[name.decode("latin-1").strip()].append((start_s, start_s + float(length)))
+    return onsets, holes
 
 
 def _start(edf: Any, header: bytes) -> datetime | None:
@@ -206,6 +168,6 @@ def _start(edf: Any, header: bytes) -> datetime | None:
         start = datetime(year, month, day, hour, minute, second, tzinfo=parse_zone(offset[1]) if offset else None)
     except ValueError:
         return None
-    with suppress(FormatError), _as_format_errors():
+    with suppress(FormatError), as_format_error(_DAMAGED):
         start += timedelta(microseconds=edf.starttime.microsecond)
     return None if recording.startswith("Startdate X") or (year, month, day) == (1985, 1, 1) else start

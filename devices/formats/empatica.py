@@ -2,42 +2,39 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import UTC
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from devices.formats.cells import NumberParser, clean_cell, parse_number
-from devices.formats.clocks import datetime_in_zone, parse_datetime
-from devices.formats.columns import Column, resolve_columns, spool_columns, untimed_track
+from devices.formats.cells import clean_cell, parse_number
+from devices.formats.columns import Column, spool_columns, stamped_track, untimed_track
 from devices.formats.intervals import interval_track
-from devices.formats.labels import Label, assign_roles
-from devices.formats.layout import NUMBER, TIMESTAMP, cell_type_of, columns_of, find_separator, split_rows
+from devices.formats.labels import Label, assign_roles, resolve_labels
+from devices.formats.layout import NUMBER, TIMESTAMP, cell_type_of, find_separator, number_blocks, split_rows
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FormatError, Recording
+from devices.formats.recording import FormatError, Numbers, Recording
 from devices.formats.text import TextFile
 from devices.formats.time_columns import is_unix_time
-from devices.formats.tracks import ColumnTrack, Numbers, build_recording, make_readings
+from devices.formats.timestamps import datetime_in_zone, parse_datetime
+from devices.formats.tracks import ColumnTrack, build_recording
 
-# The role of each sensor's file. TEMP is skin temperature, which must not be taken for body temperature.
+# The role and unit of each sensor's file. TEMP is skin temperature, which must not be taken for body temperature.
 SENSORS = {
-    "BVP": "ppg",
-    "ACC": "acc",
-    "IBI": "rr",
-    "HR": "hr",
-    "EDA": "eda",
-    "TEMP": "skin_temperature",
-    "TAGS": "button_press",
+    "BVP": ("ppg", ""),
+    "ACC": ("acc", "g"),
+    "IBI": ("rr", "s"),
+    "HR": ("hr", ""),
+    "EDA": ("eda", "uS"),
+    "TEMP": ("skin_temperature", "C"),
+    "TAGS": ("button_press", ""),
 }
 _SENSOR_BY_RATE: dict[float, str] = {64: "BVP", 32: "ACC", 1: "HR", 4: "EDA"}
-_SENSOR_UNITS = {"ACC": "g", "IBI": "s", "EDA": "uS", "TEMP": "C"}
 _AXES = ["ACC_X", "ACC_Y", "ACC_Z"]
 _ACC_COUNTS_PER_G = 64
 
 
-@dataclass(slots=True)
-class SensorFile:
+class SensorFile(NamedTuple):
     file: TextFile
     sensor: str
     start_s: float
@@ -77,48 +74,41 @@ def _unix_time(cell: str) -> float:
 
 def read_empatica(files: Sequence[SensorFile], request: ReadRequest) -> Recording:
     files = sorted(files, key=lambda file: list(SENSORS).index(file.sensor))
-    labels: list[Label] = []
-    file_of_label: list[SensorFile] = []
+    file_of: dict[Label, SensorFile] = {}
     for file in files:
         names, gain = (_AXES, 1 / _ACC_COUNTS_PER_G) if file.sensor == "ACC" else ([file.sensor], 1)
-        unit = _SENSOR_UNITS.get(file.sensor, "")
+        role, unit = SENSORS[file.sensor]
         for name in names:
-            labels.append(Label(len(labels), name, unit, SENSORS[file.sensor], file.rate_hz, gain, placement="wrist"))
-            file_of_label.append(file)
+            file_of[Label(len(file_of), name, unit, role, file.rate_hz, gain, placement="wrist")] = file
         if file.sensor == "EDA" and "EDA" not in file.file.path.name.upper():
             request.note("it is taken to be skin conductance; if it is temperature, name the file TEMP.csv")
-    chosen = {label.index for label in assign_roles(labels, request)}
+    chosen = assign_roles([*file_of], request)
     columns: list[Column] = []
     for file in files:
-        own = [label for label in labels if file_of_label[label.index] is file]
-        if any(label.index in chosen for label in own):
-            columns += [c for c in spool_columns(own, _blocks(file, len(own))) if c.label.index in chosen]
-    resolve_columns(columns, request)
+        own = [label for label in file_of if file_of[label] is file]
+        if {*own} & {*chosen}:
+            columns += [column for column in spool_columns(own, _blocks(file, len(own))) if column.label in chosen]
+    resolve_labels([column.label for column in columns], request)
     origin = min(file.start_s for file in files)
-    tracks = [_track(column, file_of_label[column.label.index], origin) for column in columns]
+    tracks = [_track(column, file_of[column.label], origin, request) for column in columns]
     return build_recording("empatica-e4", tracks, datetime_in_zone(origin, UTC), request)
 
 
 def _blocks(file: SensorFile, width: int) -> Iterator[Numbers]:
     """Yield blocks of times and values. Only TAGS and IBI rows have times; an IBI row's is the interval's end."""
-    has_times = file.sensor == "IBI"
     if file.sensor == "TAGS":
         for lines in file.file.blocks(file.first_row):
             times = np.array([_unix_time(row[0]) for row in split_rows(lines, file.separator)]) - file.start_s
-            yield np.column_stack([times, np.ones(len(times))])[times >= 0]
+            yield np.column_stack([times.round(3), np.ones(len(times))])[times >= 0]
         return
-    readers = [NumberParser() for _ in range(width + 1 if has_times else width)]
-    for lines in file.file.blocks(file.first_row):
-        cells = columns_of(split_rows(lines, file.separator), len(readers))
-        block = np.column_stack([reader.read(column) for reader, column in zip(readers, cells, strict=True)])
+    has_times = file.sensor == "IBI"
+    for block in number_blocks(file.file, file.first_row, file.separator, range(width + has_times)):
         yield block[block[:, 0] >= 0] if has_times else np.column_stack([np.zeros(len(block)), block])
 
 
-def _track(column: Column, file: SensorFile, origin: float) -> ColumnTrack:
+def _track(column: Column, file: SensorFile, origin: float, request: ReadRequest) -> ColumnTrack:
     if file.sensor == "TAGS":
-        times, ones = column.read_all()
-        times = (times + (file.start_s - origin)).round(3)
-        return ColumnTrack(column.label, float(times[-1]), partial(make_readings, column.label, times, ones))
+        return stamped_track(column, origin - file.start_s, request)
     if file.sensor != "IBI":
         return untimed_track(column, file.start_s - origin)
     if column.label.role != "rr":

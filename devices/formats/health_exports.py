@@ -48,7 +48,7 @@ def read_export(
     shifted = [(part, part.aware_start().timestamp() - start.timestamp()) for part in recordings]
 
     def pieces() -> Iterator[RecordingPiece]:
-        return heapq.merge(*(_later(part, by_s) for part, by_s in shifted), key=lambda piece: piece.start)
+        yield from heapq.merge(*(_later(part, by_s) for part, by_s in shifted), key=lambda piece: piece.start)
 
     name = "apple-health" if _APPLE.fullmatch(parts[0].name.lower()) else "withings"
     return Recording(name, max(part.duration_s + by_s for part, by_s in shifted), pieces, start, request.notes)

@@ -11,17 +11,16 @@ import numpy as np
 
 from devices.codecs.units import UnitError, convert
 from devices.formats.cells import clean_cell, parse_number
-from devices.formats.clocks import TimestampParser
 from devices.formats.columns import spool_columns, timed_tracks
 from devices.formats.labels import Label, assign_roles
 from devices.formats.layout import TEXT, Layout
 from devices.formats.limits import MAX_HEADER_BYTES
 from devices.formats.names import role_of, slug
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FormatError, Recording
-from devices.formats.text import TextFile
+from devices.formats.recording import FormatError, Numbers, Recording
 from devices.formats.time_columns import find_clock
-from devices.formats.tracks import ColumnTrack, Numbers, build_recording
+from devices.formats.timestamps import TimestampParser
+from devices.formats.tracks import ColumnTrack, build_recording
 
 _UNITS = {
     "hr": "bpm", "resp_rate": "/min", "spo2": "%", "weight": "kg", "bp_systolic": "mmHg", "bp_diastolic": "mmHg",
@@ -31,10 +30,6 @@ _TYPE_HEADINGS = ("type", "metric", "measurement", "parameter", "variable", "dat
 MAX_TYPES_NAMED = 20
 Records = tuple[Numbers, Sequence[str], Sequence[str], Sequence[str]]
 """A block of times, types, units and values."""
-
-
-def is_apple_health(head: bytes) -> bool:
-    return re.search(rb"<(?:!DOCTYPE )?HealthData", head) is not None
 
 
 def read_apple_health(path: Path, request: ReadRequest) -> Recording:
@@ -74,29 +69,29 @@ def _xml_records(path: Path, request: ReadRequest) -> Iterator[list[Sequence[str
                 request.progress(file.tell() / path.stat().st_size)
 
 
-def is_list_of_records(labels: Sequence[Label], layout: Layout, request: ReadRequest) -> bool:
+def is_list_of_records(labels: Sequence[Label], request: ReadRequest) -> bool:
     """Return whether a table has a column of values, and one that says of each which vital sign it is."""
     kind, value = _column(labels, _TYPE_HEADINGS), _column(labels, ("value",))
-    if not kind or not value or layout.types[kind.index] != TEXT:
+    if not kind or not value or kind.cell_type != TEXT:
         return False
-    types = set(layout.column(kind.index))
+    types = set(kind.cells) - {""}
     if len(types) == 1 and value.look_up(request.options.columns):
         return False
     return any(_variable(name) or name.startswith("HK") for name in types)
 
 
-def read_record_table(file: TextFile, layout: Layout, labels: Sequence[Label], request: ReadRequest) -> Recording:
-    request.labels = labels
+def read_record_table(layout: Layout, request: ReadRequest) -> Recording:
+    request.labels = labels = layout.labels
     for label in labels:
         label.role = role_of(label.name, label.unit)
     kind, unit, value = (_column(labels, names) for names in (_TYPE_HEADINGS, ("unit", "units"), ("value",)))
-    clock = find_clock(file, layout, labels, False, request)
+    clock = find_clock(layout, False, request)
     if not (clock and kind and value):
         raise FormatError("its records have no dates; add a column of them")
     request.note("of each record, only the type, time, value and unit are read")
     blocks = (
         (clock.read(cells), cells[kind.index], cells[unit.index] if unit else [""] * len(cells[0]), cells[value.index])
-        for cells in layout.blocks(file)
+        for cells in layout.blocks()
     )
     tracks, origin = _tracks(blocks, request)
     return build_recording("csv", tracks, clock.start(origin), request)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from devices.formats.labels import Label
-from devices.formats.recording import FormatError
-from devices.formats.tracks import PIECE_S, ColumnTrack, Numbers, Parts, make_channel
+from devices.formats.recording import FormatError, Numbers
+from devices.formats.tracks import PIECE_S, ColumnTrack, Parts, make_channel
 
 MAX_RR_INTERVAL_S = 60
 """A longer one is a gap in the recording."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from devices.formats.labels import Label
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FormatError, Recording
-from devices.formats.tracks import Numbers, SampleRun, build_recording, recorder_tracks
+from devices.formats.recording import FormatError, Numbers, Recording
+from devices.formats.tracks import SampleRun, build_recording, recorder_tracks
 
 _HEADER = struct.Struct("<14x i 4x i 112x 3h 6x 3h h 12h 24x 12h 42x h 248x")
 """Samples, their offset, date, time, number of leads, each lead's code and nanovolts a step, and the rate."""

@@ -1,17 +1,18 @@
 """Decides what each column of a file holds, and in which unit, from the file and the options."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from devices.codecs.signal import KINDS
+from devices.formats.cells import clean_cell, is_blank
 from devices.formats.limits import MAX_CHANNELS, MAX_RATE_HZ
 from devices.formats.names import UNITS, VITAL_SIGNS, axis_of, known_unit, placement_of, role_of, slug, split_unit
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FileColumn, FormatError
+from devices.formats.recording import FileColumn, FormatError, Numbers
 
 MIN_RATE_HZ = {"ecg": 50, "ppg": 10, "acc": 5, "resp": 2}
 MAX_READING_RATE_HZ = 2
@@ -22,7 +23,11 @@ MAX_READING_CHANGES_HZ = 5
 """A device holds a reading for a beat at least. What changes more often is a wave."""
 MAX_DEAD_LEVELS = 8
 MAX_DEAD_MV = 0.06
-_OUTDOORS = re.compile(r"cadence|speed|pace|altitude|elevation|distance|power|humidity")
+SAMPLE_SIZE = 50_000
+_MAX_DECIMALS = 12
+_OUTDOORS = re.compile(r"^(cad|km)$|cadence|speed|pace|altitude|elevation|distance|power|watts|humidity")
+_HOMONYMS = {"rr": ("resp_rate", 4, 80), "pp": ("pulse_pressure", 10, 150), "dia": ("day_of_month", 1, 31)}
+"""The other meaning of some short names, and the size of number that shows it."""
 _TYPICAL_RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "rr": {"s": (0.2, 3), "ms": (200, 3000)},
     "temperature": {"C": (10, 45), "F": (70, 113)},
@@ -32,11 +37,11 @@ _TYPICAL_RANGES: dict[str, dict[str, tuple[float, float]]] = {
 """A living person's range in each unit, for the roles whose ranges do not overlap."""
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Label:
     """The description of a column, whose physical value is (number - baseline) × gain.
 
-    `role` is a kind of channel, or the variable of device readings. `sample` holds the column's first numbers.
+    `role` is a kind of channel, or the variable of device readings. `sample` holds some of its numbers.
     """
 
     index: int
@@ -48,17 +53,39 @@ class Label:
     baseline: float = 0.0
     axis: str = ""
     placement: str = ""
-    sample: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    sample: Numbers = field(default_factory=lambda: np.empty(0))
+    cells: Sequence[str] = ()
+    """The first cells of a table's column, most of which are of `cell_type`."""
+    cell_type: str = ""
     file_unit: str = ""
+    peak: float = 0.0
+    decimals: int = 0
     is_given: bool = False
     """Whether an option gave the role, which is then not doubted."""
     is_alive: bool = False
     """Whether it takes more values, and larger ones, than a status column or a dead lead does."""
 
-    def observe(self, numbers: NDArray[np.float64]) -> None:
-        if not self.is_alive and len(np.unique(numbers)) > MAX_DEAD_LEVELS:
-            millivolts = np.ptp(numbers) * abs(self.gain) * UNITS["ecg"].get(known_unit(self.unit), np.inf)
+    def observe(self, numbers: Numbers) -> None:
+        """Take note of some more of the column's numbers, of which none is NaN."""
+        self.sample = np.append(self.sample, numbers[: SAMPLE_SIZE - len(self.sample)])
+        self.peak = float(abs(numbers).max(initial=self.peak))
+        while self.decimals < _MAX_DECIMALS and not np.allclose(numbers.round(self.decimals), numbers, 1e-12, 0):
+            self.decimals += 1
+        seen = np.append(self.sample, numbers)
+        if not self.is_alive and len(np.unique(seen)) > MAX_DEAD_LEVELS:
+            millivolts = np.ptp(seen) * abs(self.gain) * UNITS["ecg"].get(known_unit(self.unit), np.inf)
             self.is_alive = bool(millivolts > MAX_DEAD_MV)
+
+    def integer_factor(self) -> float:
+        """Return the power of ten that makes the numbers 32-bit integers with least loss."""
+        return 10.0 ** min(self.decimals, math.floor(math.log10((2**31 - 1) / max(self.peak, 1e-9))))
+
+    def filled_cells(self) -> list[str]:
+        return [clean_cell(cell) for cell in self.cells if not is_blank(cell)]
+
+    def unit_error(self) -> FormatError:
+        advice = f"give --unit {self.key}=UNIT, one of {', '.join(UNITS[self.role])}"
+        return FormatError(f"the unit of {self.title} is not known: {advice}", "units")
 
     def describe(self) -> FileColumn:
         role = f"acc_{self.axis}" if self.role == "acc" and self.axis else self.role
@@ -124,19 +151,19 @@ def resolve_labels(labels: Sequence[Label], request: ReadRequest, require_known_
     A column that cannot be used gets the role "other" and a note. With `require_known_column` it is an error
     if that column holds readings, or if no usable column is left.
     """
-    _set_aside_dead_leads(labels, request)
-    _assume_ecg(labels, request)
+    if not labels:
+        raise FormatError("it holds no signal or values")
+    _choose_ecg(labels, request)
     _settle_rivals(labels, request, require_known_column)
+    _find_unit_by_gravity([label for label in labels if label.role == "acc" and not label.unit])
     unknown = [label for label in labels if not label.role]
-    for label in labels:
-        label.role = label.role or _fallback_role(label)
-        if label.rate_hz > MAX_RATE_HZ:
-            raise FormatError(f"{label.title} is sampled at {label.rate_hz:g} Hz; the limit is {MAX_RATE_HZ}")
-    # Gravity is measured on all the axes, before any is converted.
-    gravity_unit = _unit_by_gravity([label for label in labels if label.role == "acc" and not label.unit])
+    for label in unknown:
+        # It is a variable of its own if it is named and slow.
+        is_variable = label.name and slug(label.name) not in _GENERIC_NAMES and label.rate_hz <= MAX_READING_RATE_HZ
+        label.role = (slug(label.name) or f"column_{label.index + 1}") if is_variable else "other"
     problems = []
     for label in labels:
-        problem = _rate_error(label) or _convert_unit(label, gravity_unit, request)
+        problem = _rate_error(label) or _convert_unit(label, request)
         # A table's readings are the point of the file, but a recorder's spare channel must not stop the rest.
         if problem and require_known_column and label.role not in KINDS:
             raise problem
@@ -149,9 +176,12 @@ def resolve_labels(labels: Sequence[Label], request: ReadRequest, require_known_
             label.role = "air_temperature"
     # Columns kept under their own names do not make up for the one that holds the data.
     unused = [label for label in labels if label.role == "other"]
-    if len({label.index for label in unknown + unused}) == len(labels) and (unused or not labels):
-        error = problems[0] if problems else _nothing_recognised_error(unused)
-        if require_known_column or not labels or (problems and error.option == "columns"):
+    if len({*unknown, *unused}) == len(labels) and unused:
+        likeliest = next((label for label in unused if slug(label.name) in _GENERIC_NAMES), unused[0])
+        kinds = "hr (or rr, spo2, weight)" if likeliest.rate_hz <= MAX_READING_RATE_HZ else "ecg (or ppg, resp, acc_x)"
+        unrecognised = f"no channel is recognised among {titles(unused)}; say what one is with --column"
+        error = problems[0] if problems else FormatError(f"{unrecognised} {likeliest.key}={kinds}", "columns")
+        if require_known_column or (problems and error.option == "columns"):
             raise error
         request.note(str(error))
     elif unknown:
@@ -160,13 +190,19 @@ def resolve_labels(labels: Sequence[Label], request: ReadRequest, require_known_
     _make_names_unique(labels, request)
 
 
-def _set_aside_dead_leads(labels: Sequence[Label], request: ReadRequest) -> None:
-    """Keep a flat lead or a status column from being the ECG, where another column could be."""
+def _choose_ecg(labels: Sequence[Label], request: ReadRequest) -> None:
+    """Set aside flat leads and status columns where another column could be the ECG, and find an ECG with no name."""
     if any(label.is_alive and (label.role == "ecg" or (not label.role and label.unit == "mV")) for label in labels):
         for label in labels:
             if label.role in ("ecg", "") and label.rate_hz >= MIN_RATE_HZ["ecg"] and not label.is_alive:
                 request.note(f"{label.title} is flat or a status, so it is not analysed")
                 label.role = "ecg" if label.is_given else "other"
+    # If no column is ECG, take any fast unrecognised one that is in mV, or is alone and has no real name.
+    for label in () if any(label.role == "ecg" for label in labels) else labels:
+        is_only_and_unnamed = len(labels) == 1 and (not label.name or slug(label.name) in _GENERIC_NAMES)
+        if not label.role and label.rate_hz >= 100 and (known_unit(label.unit) == "mV" or is_only_and_unnamed):
+            request.note(f"{label.title} is taken to be ECG; if it is not, give --column {label.key}=KIND")
+            label.role, label.unit = "ecg", known_unit(label.unit or request.options.units.get("", ""))
 
 
 def _settle_rivals(labels: Sequence[Label], request: ReadRequest, must_ask: bool) -> None:
@@ -198,49 +234,30 @@ def _is_air_temperature(label: Label, request: ReadRequest) -> bool:
     return outdoors or _median_value(label) < (35 if label.rate_hz > 1 / 90 else 30)
 
 
-def _fallback_role(label: Label) -> str:
-    """Return the role of an unrecognised column: a variable of its own if it is named and slow, else "other"."""
-    if label.name and slug(label.name) not in _GENERIC_NAMES and label.rate_hz <= MAX_READING_RATE_HZ:
-        return slug(label.name) or f"column_{label.index + 1}"
-    return "other"
-
-
-def _assume_ecg(labels: Sequence[Label], request: ReadRequest) -> None:
-    """If no column is ECG, take as ECG any fast unrecognised one that is in mV, or is alone and has no real name."""
-    if any(label.role == "ecg" for label in labels):
-        return
-    for label in labels:
-        is_only_and_unnamed = len(labels) == 1 and (not label.name or slug(label.name) in _GENERIC_NAMES)
-        if not label.role and label.rate_hz >= 100 and (known_unit(label.unit) == "mV" or is_only_and_unnamed):
-            request.note(f"{label.title} is taken to be ECG; if it is not, give --column {label.key}=KIND")
-            label.role = "ecg"
-            label.unit = known_unit(label.unit or request.options.units.get("", ""))
-
-
 def _rate_error(label: Label) -> FormatError | None:
-    min_rate_hz = MIN_RATE_HZ.get(label.role, 0)
-    if label.rate_hz >= min_rate_hz:
+    if label.rate_hz > MAX_RATE_HZ:
+        raise FormatError(f"{label.title} is sampled at {label.rate_hz:g} Hz; the limit is {MAX_RATE_HZ}")
+    if label.rate_hz >= (min_rate_hz := MIN_RATE_HZ.get(label.role, 0)):
         return None
     problem = f"{label.title} is sampled at {label.rate_hz:.3g} Hz, and {label.role} needs {min_rate_hz}"
     return FormatError(f"{problem} (check --rate, --unit for the time column, or --column)", "rate_hz")
 
 
-def _convert_unit(label: Label, gravity_unit: str, request: ReadRequest) -> FormatError | None:
+def _convert_unit(label: Label, request: ReadRequest) -> FormatError | None:
     """Scale the label to its role's standard unit. Return an error if the unit is needed and unknown."""
-    # "RR" also abbreviates respiratory rate.
-    is_bare_rr = label.role == slug(label.name) == "rr" and label.unit not in UNITS["rr"]
-    if is_bare_rr and 4 < _median_value(label) < 80:
-        label.role = "resp_rate"
-    if slug(label.name) == "dia" and not (label.unit or label.is_given) and 1 <= _median_value(label) <= 31:
-        request.note(f"{label.title} is taken to be the day of the month, and not the diastolic pressure")
-        label.role = "day_of_month"
-    if label.role == "spo2" and 0.5 <= _median_value(label) <= 1:
+    median = _median_value(label)
+    meaning, low, high = _HOMONYMS.get(slug(label.name), ("", 1, 0))
+    if low <= median <= high and not label.is_given and label.unit not in UNITS.get(label.role, ()):
+        request.note(f"{label.title} is taken to be {meaning}; if not, give --column {label.key}={label.role}")
+        label.role = meaning
+    if label.role == "spo2" and 0.5 <= median <= 1:
         request.note(f"{label.title} is a fraction, and is read as a percentage")
         label.gain *= 100
     if not (units := UNITS.get(label.role)):
         return None
-    unit = label.unit or (gravity_unit if label.role == "acc" else _unit_by_size(label))
-    if label.role == "rr" and unit == "ms" and 0.2 <= _median_value(label) <= 3:
+    ranges = _TYPICAL_RANGES.get(label.role, {})
+    unit = label.unit or next((unit for unit, (low, high) in ranges.items() if low <= median <= high), "")
+    if label.role == "rr" and unit == "ms" and 0.2 <= median <= 3:
         request.note(f"{label.title} is too small to be in ms, so the likes of 1.039 are read as 1039 ms")
         unit = "s"
     if unit in units:
@@ -248,35 +265,26 @@ def _convert_unit(label: Label, gravity_unit: str, request: ReadRequest) -> Form
             label.baseline += 32 / label.gain
         label.gain *= units[unit]
         label.file_unit, label.unit = unit, next(iter(units))
-        return None
-    problem = f"the unit of {label.title} is not known: give --unit {label.key}=UNIT, one of {', '.join(units)}"
-    if label.role == "ecg":
-        request.note(f"{problem}; beats are found without it")
-        return None
-    return FormatError(problem, "units")
+    elif label.role == "ecg":
+        request.note(f"{label.unit_error()}; beats are found without it")
+    else:
+        return label.unit_error()
+    return None
 
 
 def _median_value(label: Label) -> float:
     return float(np.median(label.sample - label.baseline)) * label.gain if len(label.sample) else np.nan
 
 
-def _unit_by_size(label: Label) -> str:
-    """Guess the unit from the column's median, or return "" if that does not decide it."""
-    for unit, (low, high) in _TYPICAL_RANGES.get(label.role, {}).items():
-        if low <= _median_value(label) <= high:
-            return unit
-    return ""
-
-
-def _unit_by_gravity(axes: Sequence[Label]) -> str:
-    """Return the unit in which three axes of acceleration have a median magnitude of 1 g, or ""."""
-    length = min((len(axis.sample) for axis in axes), default=0)
-    if len(axes) != 3 or not length:
-        return ""
+def _find_unit_by_gravity(axes: Sequence[Label]) -> None:
+    """Give three axes of acceleration the unit, if any, in which their median magnitude is 1 g."""
+    if len(axes) != 3 or not (length := min(len(axis.sample) for axis in axes)):
+        return
     magnitude = np.median(np.linalg.norm([(axis.sample[:length] - axis.baseline) * axis.gain for axis in axes], axis=0))
     # A 10-bit or 12-bit converter's raw counts can come near 1,000 too, so whole numbers must be close to it.
     tolerance = 0.04 if all(np.array_equal(axis.sample, axis.sample.round()) for axis in axes) else 0.25
-    return next((unit for unit, factor in UNITS["acc"].items() if abs(magnitude * factor - 1) < tolerance), "")
+    for axis in axes:
+        axis.unit = next((unit for unit, factor in UNITS["acc"].items() if abs(magnitude * factor - 1) < tolerance), "")
 
 
 def _make_names_unique(labels: Sequence[Label], request: ReadRequest) -> None:
@@ -289,22 +297,9 @@ def _make_names_unique(labels: Sequence[Label], request: ReadRequest) -> None:
         label.placement = request.options.placement or label.placement or placement_of(label.name)
         name = "".join(filter(str.isprintable, label.name))[:40] or f"{label.role}_{label.axis}".rstrip("_")
         key = name if label.role in KINDS else f"={label.role}"
-        if key not in seen:
-            seen.add(key)
-            label.name = name
-            continue
-        label.name = f"{name}_{label.index + 1}"
-        if label.role not in KINDS:
-            label.role = f"{label.role}_{label.index + 1}"
-
-
-def _nothing_recognised_error(labels: Sequence[Label]) -> FormatError:
-    if not labels:
-        return FormatError("it holds no signal or values")
-    likeliest = next((label for label in labels if slug(label.name) in _GENERIC_NAMES), labels[0])
-    kinds = "hr (or rr, spo2, weight)" if likeliest.rate_hz <= MAX_READING_RATE_HZ else "ecg (or ppg, resp, acc_x)"
-    example = f"--column {likeliest.key}={kinds}"
-    return FormatError(f"no channel is recognised among {titles(labels)}; say what one is with {example}", "columns")
+        suffix = f"_{label.index + 1}" if key in seen else ""
+        label.name, label.role = name + suffix, label.role if label.role in KINDS else label.role + suffix
+        seen.add(key)
 
 
 def titles(labels: Sequence[Label]) -> str:

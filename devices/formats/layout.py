@@ -8,11 +8,14 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 from statistics import mode
 
+import numpy as np
+
 from devices.formats.cells import NumberParser, clean_cell, is_blank, parse_number, split_cell
 from devices.formats.interval_lists import find_interval_columns, is_bare_list, one_interval_a_row
+from devices.formats.labels import Label
 from devices.formats.limits import MAX_CHANNELS
 from devices.formats.names import Heading, known_unit, role_of, slug, split_unit
-from devices.formats.recording import FormatError
+from devices.formats.recording import FormatError, Numbers
 from devices.formats.text import TextFile
 from devices.formats.timestamps import COMPACT_TIMESTAMP, split_timestamp
 
@@ -27,32 +30,31 @@ _ONE_COLUMN = "\x1f"
 _SEPARATORS = ("\t", ";", ",", "|", " ", _ONE_COLUMN)
 
 
-@dataclass(slots=True)
+@dataclass
 class Layout:
-    """The structure of a table. For each column it has a heading, and the type of most of its cells."""
+    """The structure of a table, with a label and a parser for each column."""
 
+    file: TextFile
     separator: str
-    first_row: int
-    headings: list[Heading]
-    types: list[str]
-    rows: list[list[str]]
-    """The first rows of data."""
+    title: Sequence[str]
+    """The lines above the first row of data."""
+    labels: list[Label]
     pressure_column: int | None = None
     """The index of a blood pressure column with cells such as 120/80, which is read as two extra columns."""
     interval_columns: Sequence[int] = ()
     """The columns of a table that has several RR intervals in a row. Each is given a row of its own."""
     overflowing_rows: int = 0
 
-    def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows if index < len(row)]
+    def __post_init__(self) -> None:
+        self.parsers = {label: NumberParser(label.unit) for label in self.labels}
 
-    def reader(self, index: int) -> NumberParser:
-        return NumberParser(self.headings[index].unit)
+    def numbers(self, label: Label, columns: Sequence[Sequence[str]]) -> Numbers:
+        return self.parsers[label].read(columns[label.index])
 
-    def blocks(self, file: TextFile) -> Iterator[list[Sequence[str]]]:
+    def blocks(self) -> Iterator[list[Sequence[str]]]:
         """Yield the table's data in blocks, each a list of columns of cells."""
-        for lines in file.blocks(self.first_row):
-            rows, width = split_rows(lines, self.separator), len(self.types)
+        for lines in self.file.blocks(len(self.title)):
+            rows, width = split_rows(lines, self.separator), len(self.labels)
             rows = list(one_interval_a_row(rows, self.interval_columns, width)) if self.interval_columns else rows
             if max(map(len, rows)) > width:
                 self.overflowing_rows += sum(not all(map(is_blank, row[width:])) for row in rows)
@@ -78,6 +80,14 @@ def columns_of(rows: Sequence[Sequence[str]], width: int) -> list[Sequence[str]]
     return columns + [[""] * len(rows)] * (width - len(columns))
 
 
+def number_blocks(file: TextFile, first_row: int, separator: str, indexes: Sequence[int]) -> Iterator[Numbers]:
+    """Yield blocks of some columns of a device's file, whose layout is known."""
+    parsers = [(index, NumberParser()) for index in indexes]
+    for lines in file.blocks(first_row):
+        columns = columns_of(split_rows(lines, separator), max(indexes) + 1)
+        yield np.column_stack([parser.read(columns[index]) for index, parser in parsers])
+
+
 def cell_type_of(cell: str) -> str:
     if not math.isnan(parse_number(cell)) and not COMPACT_TIMESTAMP.fullmatch(cell):
         return NUMBER
@@ -86,12 +96,12 @@ def cell_type_of(cell: str) -> str:
     return TIMESTAMP if split_timestamp(cell) else TEXT
 
 
-def find_layout(lines: Sequence[str]) -> Layout:
+def find_layout(file: TextFile) -> Layout:
     """Work out a table's layout from its first lines. Data rows are those with the commonest types of cell."""
-    separator = find_separator(lines)
-    rows = split_rows(lines, separator)
-    if is_bare_list(lines):
-        return Layout(_ONE_COLUMN, 0, [Heading("RR", "")], [NUMBER], [], interval_columns=[0])
+    if is_bare_list(file.head):
+        return Layout(file, _ONE_COLUMN, [], [Label(0, "RR", cell_type=NUMBER)], interval_columns=[0])
+    separator = find_separator(file.head)
+    rows = split_rows(file.head, separator)
     if max(map(len, rows)) > MAX_CHANNELS + 1:
         raise FormatError(f"it has more than {MAX_CHANNELS} columns; each channel must run down a column")
     shapes = [tuple(map(cell_type_of, row)) for row in rows]
@@ -110,26 +120,26 @@ def find_layout(lines: Sequence[str]) -> Layout:
         width = len(headings)
         body = list(one_interval_a_row(body, listed, width))
         headings = [Heading("", "") if index in listed[1:] else heading for index, heading in enumerate(headings)]
-    body_shapes = [tuple(map(cell_type_of, row)) for row in body] if listed else shapes[first_row:]
-    types = [mode([t for t in column if t not in (BLANK, "")] or [BLANK]) for column in columns_of(body_shapes, width)]
-    headings += [Heading("", "")] * (width - len(headings))
-    units = [mode([u for _, u in map(split_cell, cells) if u] or [""]) for cells in columns_of(body[:50], width)]
-    headings = [Heading(name, unit or cell_unit) for (name, unit), cell_unit in zip(headings, units, strict=True)]
-    return _split_blood_pressure(Layout(separator, first_row, headings, types, body, interval_columns=listed))
+    labels = []
+    for index, cells in enumerate(columns_of(body, width)):
+        name, unit = headings[index] if index < len(headings) else ("", "")
+        unit = unit or mode([found for _, found in map(split_cell, cells[:50]) if found] or [""])
+        cell_type = mode([found for found in map(cell_type_of, cells) if found != BLANK] or [BLANK])
+        labels.append(Label(index, name, unit, cell_type=cell_type, cells=cells))
+    pressure_column = _split_blood_pressure(labels)
+    return Layout(file, separator, file.head[:first_row], labels, pressure_column, listed)
 
 
-def _split_blood_pressure(layout: Layout) -> Layout:
-    """Replace the first column of blood pressures such as 120/80 by a systolic and a diastolic column."""
-    for index, (name, unit) in enumerate(layout.headings):
-        named = re.search(r"(^|_)(bp|nibp|rr|ta|pa)($|_)|press|druck|tension|sys", slug(name))
-        if named and any(re.match(r"\d{2,3} ?/ ?\d{2,3}(?![\d/])", clean_cell(cell)) for cell in layout.column(index)):
-            layout.pressure_column = index
-            layout.headings[index] = Heading("", "")
-            layout.types[index] = TEXT
-            layout.headings += [Heading("Systolic", unit or "mmHg"), Heading("Diastolic", unit or "mmHg")]
-            layout.types += [NUMBER, NUMBER]
-            break
-    return layout
+def _split_blood_pressure(labels: list[Label]) -> int | None:
+    """Replace the first column of pressures such as 120/80 by a systolic and a diastolic one, and return its index."""
+    for label in labels:
+        named = re.search(r"(^|_)(bp|nibp|rr|ta|pa)($|_)|press|druck|tension|sys", slug(label.name))
+        if named and any(re.match(r"\d{2,3} ?/ ?\d{2,3}(?![\d/])", cell) for cell in label.filled_cells()):
+            labels[label.index] = Label(label.index, "", cell_type=TEXT)
+            for name in ("Systolic", "Diastolic"):
+                labels.append(Label(len(labels), name, label.unit or "mmHg", cell_type=NUMBER))
+            return label.index
+    return None
 
 
 def find_separator(lines: Sequence[str]) -> str:
@@ -140,6 +150,8 @@ def find_separator(lines: Sequence[str]) -> str:
         rows = split_rows(last, separator)
         if separator != _ONE_COLUMN and sum(len(row) > 1 for row in rows) <= len(rows) / 2:
             return -1
+        if separator == " " and sum(", " in line and '"' in line for line in last) > len(last) / 2:
+            return -1  # The spaces are those of a quoted list.
         cells = [cell for row in rows for cell in row if cell_type_of(cell) in (NUMBER, TIMESTAMP)]
         return sum(character.isdigit() for cell in cells for character in cell)
 
@@ -158,9 +170,7 @@ def _is_one_column(lines: Sequence[str], separator: str) -> bool:
     heading_rows = split_rows(lines[: len(lines) - len(numeric_rows)][-1:], separator)
     if separator == " ":
         return not numeric_rows or any(len(row) == 1 for row in numeric_rows)
-    if not numeric_rows:
-        return False
-    if any(len(row) > 2 or not "".join(row[1:]).isdigit() for row in numeric_rows if len(row) > 1):
+    if not numeric_rows or any(len(row) > 2 or (len(row) == 2 and not row[1].isdigit()) for row in numeric_rows):
         return False
     if heading_rows and (len(heading_rows[0]) == 2 or role_of(*split_unit(heading_rows[0][0]))):
         return len(heading_rows[0]) == 1
@@ -170,57 +180,40 @@ def _is_one_column(lines: Sequence[str], separator: str) -> bool:
 
 def _is_data(shape: Sequence[str], usual: Sequence[str]) -> bool:
     """Return whether a row just above the usual ones is data too, although a cell is blank or malformed."""
-    pairs = [
-        (actual, expected)
-        for actual, expected in zip_longest(shape, usual, fillvalue=BLANK)
-        if expected in (NUMBER, TIMESTAMP)
-    ]
-    matching = sum(actual == expected for actual, expected in pairs)
     if all(actual == BLANK for actual in shape):
         return len(shape) == len(usual)
-    if not matching:
-        return False
-    complete = len(shape) >= len(pairs) or matching > 1
-    first_type, _ = pairs[0]
-    return complete and (first_type != TEXT or matching > len(pairs) / 2)
+    pairs = [pair for pair in zip_longest(shape, usual, fillvalue=BLANK) if pair[1] in (NUMBER, TIMESTAMP)]
+    matching = sum(actual == expected for actual, expected in pairs)
+    is_complete = matching > 1 or (matching == 1 and len(shape) >= len(pairs))
+    # A title such as "Version, 2" opens with a word where the data has a number.
+    return is_complete and (pairs[0][0] != TEXT or matching > len(pairs) / 2)
 
 
 def _headings(rows: Sequence[Sequence[str]], usual_shape: Sequence[str]) -> list[Heading]:
-    """Return the headings from the row with most known names among `rows`. A row of units may follow it."""
+    """Return the headings from the last of `rows` that has known names. A row of units may follow it."""
     numeric_columns = [index for index, cell_type in enumerate(usual_shape) if cell_type in (NUMBER, TIMESTAMP)]
     # The first of several columns is often an index with no heading.
     needed = [index for index in numeric_columns if index > 0 or len(usual_shape) == 1]
     candidates = {
         row_index: [split_unit(cell) for cell in row]
         for row_index, row in enumerate(rows)
-        if all(cell_type_of(row[index]) == TEXT if index < len(row) else _ends_with_intervals(row) for index in needed)
-        and not _names_a_person(row)
+        # Intervals may run on past the last heading.
+        if all(cell_type_of(row[i]) == TEXT if i < len(row) else role_of(*split_unit(row[-1])) == "rr" for i in needed)
+        # The second cell of "Patient, Jane Doe" must not become a column's name.
+        and [role_of(*split_unit(cell)) for cell in row if not is_blank(cell)] != ["identity", ""]
     }
     if not candidates:
         return []
 
     def rank(row_index: int) -> tuple[int, bool, int]:
-        known_names = sum(map(_is_known_name, candidates[row_index]))
-        return known_names, not _are_units(rows[row_index]), row_index
+        # Two known names suffice, since a summary above the table may have more.
+        known = [role_of(*each) not in ("", "identity") and not known_unit(each.name) for each in candidates[row_index]]
+        return min(sum(known), 2), not _are_units(rows[row_index]), row_index
 
     best = max(candidates, key=rank)
     unit_row = rows[best + 1] if best + 1 < len(rows) and _are_units(rows[best + 1]) else []
     units_below = {index: known_unit(cell) for index, cell in enumerate(unit_row)}
     return [Heading(name, unit or units_below.get(index, "")) for index, (name, unit) in enumerate(candidates[best])]
-
-
-def _ends_with_intervals(row: Sequence[str]) -> bool:
-    return role_of(*split_unit(row[-1])) == "rr"
-
-
-def _names_a_person(row: Sequence[str]) -> bool:
-    """Return whether a row is like "Patient, Jane Doe", whose second cell must not become a column's name."""
-    roles = [role_of(*split_unit(cell)) for cell in row if not is_blank(cell)]
-    return roles == ["identity", ""]
-
-
-def _is_known_name(heading: Heading) -> bool:
-    return role_of(*heading) not in ("", "identity") and not known_unit(heading.name)
 
 
 def _are_units(row: Sequence[str]) -> bool:

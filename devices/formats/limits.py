@@ -1,6 +1,8 @@
 """Limits on what a file may hold. docs/files.md states the same figures."""
 
 MAX_FILE_BYTES = 8 * 2**30
+MAX_LOADED_BYTES = 64 * 2**20
+"""For WAV and DICOM, which their libraries read whole."""
 MAX_CHANNELS = 128
 MAX_RATE_HZ = 20_000
 MAX_SAMPLES_PER_SECOND = 200_000

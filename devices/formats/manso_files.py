@@ -6,20 +6,21 @@ A line that opens with "#" holds Unix milliseconds and each channel's value; the
 import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC
+from itertools import count
 
 import numpy as np
 
 from devices.formats.cells import NumberParser
-from devices.formats.clocks import datetime_in_zone
 from devices.formats.columns import spool_columns, timed_tracks
 from devices.formats.labels import Label, assign_roles
-from devices.formats.layout import columns_of, split_rows
+from devices.formats.layout import columns_of
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FormatError, Recording
+from devices.formats.recording import FormatError, Numbers, Recording
 from devices.formats.text import TextFile
-from devices.formats.tracks import Numbers, build_recording
+from devices.formats.timestamps import datetime_in_zone
+from devices.formats.tracks import build_recording
 
-_BLOCK_START = re.compile(r"""\s*"?#"? ?([;,\t]) ?"?\d{12,13}\b""")
+_BLOCK_START = re.compile(r"""\s*"?#"? ?[;,\t] ?"?\d{12,13}\b""")
 
 
 def is_manso(lines: Sequence[str]) -> bool:
@@ -27,10 +28,8 @@ def is_manso(lines: Sequence[str]) -> bool:
 
 
 def read_manso(file: TextFile, request: ReadRequest) -> Recording:
-    matches = map(_BLOCK_START.match, file.head)
-    first, separator = next((index, match[1]) for index, match in enumerate(matches) if match)
-    [first_cells] = _rows([file.head[first]], separator)
-    width = len(first_cells) - 2  # Without the "#" and the time.
+    first = next(index for index, line in enumerate(file.head) if _BLOCK_START.match(line))
+    width = len(_cells(file.head[first])) - 2  # Without the "#" and the time.
     labels = [Label(index, "") for index in range(width)]
     if width == 3 and not request.options.columns:
         # Android gives m/s², and the app multiplies fractions by 1,000.
@@ -39,32 +38,34 @@ def read_manso(file: TextFile, request: ReadRequest) -> Recording:
         request.note(f"its three columns are taken to be acceleration in {unit}; if not, give --column or --unit")
     chosen = assign_roles(labels, request)
     kept_columns = [0, *(label.index + 1 for label in chosen)]
-    blocks = (block[:, kept_columns] for block in _blocks(file, first, separator, width))
+    blocks = (block[:, kept_columns] for block in _blocks(file, first, width, request))
     tracks, origin = timed_tracks(spool_columns(chosen, blocks), request)
     return build_recording("manso", tracks, datetime_in_zone(origin, UTC), request)
 
 
-def _rows(lines: Sequence[str], separator: str) -> list[list[str]]:
-    return split_rows([line.strip().rstrip(separator) for line in lines], separator)
+def _cells(line: str) -> list[str]:
+    """Split a line by its own separator: a tool that takes "#" lines for comments converts only the others."""
+    separator = next((mark for mark in ";\t" if mark in line), ",")
+    return line.replace('"', "").strip(f" {separator}").split(separator)
 
 
-def _blocks(file: TextFile, first: int, separator: str, width: int) -> Iterator[Numbers]:
+def _blocks(file: TextFile, first: int, width: int, request: ReadRequest) -> Iterator[Numbers]:
     """Yield blocks of Unix seconds and values, summing the differences that follow each "#" line."""
     previous_row = np.zeros(width + 1)
-    line = first
+    line_numbers = count(first + 1)
     for lines in file.blocks(first):
-        rows = _rows(lines, separator)
-        starts_run = np.array([row[0].strip() == "#" for row in rows])
-        rows = [row[1:] if is_start else row for row, is_start in zip(rows, starts_run.tolist(), strict=True)]
-        differences = np.column_stack([NumberParser().read(cells) for cells in columns_of(rows, width + 1)])
+        rows = {next(line_numbers): _cells(line) for line in lines}
+        for number in [n for n, row in rows.items() if len(row) <= width and re.match(r"\W*[^\W\d]{2}", row[0])]:
+            request.note("lines of text among its rows are left out")
+            del rows[number]
+        starts_run = [row[0].strip() == "#" for row in rows.values()]
+        cells = [row[is_start:] for row, is_start in zip(rows.values(), starts_run, strict=True)]
+        differences = np.column_stack([NumberParser().read(column) for column in columns_of(cells, width + 1)])
         # Later values are sums that include a bad row, so it cannot be skipped.
-        ragged = np.array([len(row) != width + 1 for row in rows])
-        bad = np.flatnonzero(np.isnan(differences).any(axis=1) | ragged)
-        if len(bad):
-            raise FormatError(f"row {line + bad[0] + 1} does not hold a time and {width} numbers, as the first does")
+        ragged = np.array([len(row) != width + 1 for row in cells], bool)
+        if (bad := np.isnan(differences).any(axis=1) | ragged).any():
+            raise FormatError(f"row {[*rows][bad.argmax()]} is not a time and {width} numbers, as the first is")
         runs = np.split(np.vstack([previous_row, differences]), np.flatnonzero(starts_run) + 1)
-        block = np.vstack([run.cumsum(axis=0) for run in runs])[1:]
-        previous_row = block[-1].copy()
-        line += len(rows)
-        block[:, 0] /= 1000
-        yield block
+        block = np.vstack([run.cumsum(axis=0) for run in runs])
+        previous_row = block[-1]
+        yield block[1:] / [1000, *[1] * width]

@@ -39,7 +39,7 @@ _ROLES = {
     "resp_rate": r"(resp(iration|iratory)?|breath(ing)?)_?rate|br|atemfrequenz|fre[cq]uen[cz].._respirat.*",
     "time": r"(.*_)?(timer?|uptime|date_?time|date|elapsed|epoch)(_(utc|local))?|time_(since|from).*|"
     r"(.*_)?(time_?stamps?|unix)(_.*)?"
-    r"|t|ts|s|secs?|seconds?|ms|millis(econds)?|micros|zeit(stempel)?|temps|tiempo|tempo|tijd",
+    r"|t|ts|s|secs?|seconds?|ms|millis(econds)?|micros|zeit(stempel)?|temps|tiempo|tempo|tijd|datum|fecha",
     "index": r"index|idx|n|no|nr|row|unnamed_0|n?seq|counter|samples?_(no|number|index|count)|day|tag|jour",
     "rr": r"(r_?r|nn|pp)(i|s|_?intervall?s?)?(_?\d)?|ibi|intervals?",
     "spo2": r"(.*_)?(s[pa]_?[o0]2|sat_?o2|o2_?sat\w*)(_value|_level|_avg)?|(blood_)?(oxygen|o2)(_level|_sat\w*)?"
@@ -64,7 +64,7 @@ _UNSLUGGED = {
 VITAL_SIGNS = ("hr", "resp_rate", "spo2", "weight", "bp_systolic", "bp_diastolic", "temperature")
 _NOT_THE_READING = re.compile(
     r"(^|_)(max|min(?!$)|maxim\w+|minim\w+|peak|highest|lowest|rest(ing)?|ruhe\w*|target|goal|limit|threshold|zone"
-    r"|alarm|reserve|recovery|delta|change|sd|std|f[oe]+tal|irregular\w*|status|quality)(_|$)"
+    r"|walking|alarm|reserve|recovery|delta|change|sd|std|f[oe]+tal|irregular\w*|status|quality)(_|$)"
     r"|(hr|rate|sys|dia|stolic|o2)_min$"
 )
 """Words that make a column something about a vital sign, as in "Max HR", rather than the sign itself."""
@@ -95,7 +95,8 @@ def split_unit(text: str) -> Heading:
     if bracketed := re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]", text):
         name, in_brackets = bracketed.groups()
         unit = known_unit(in_brackets)
-        if not unit and axis_of(in_brackets):
+        is_qualifier = in_brackets.lower() == "min" or _NOT_THE_READING.fullmatch(slug(in_brackets))
+        if (not unit and axis_of(in_brackets)) or (is_qualifier and role_of(name, "") in VITAL_SIGNS):
             return Heading(text, "")
         return Heading(name, unit or in_brackets[:16])
     if text.endswith("/min") and len(text) > 4:

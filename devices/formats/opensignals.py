@@ -6,17 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from devices.formats.cells import NumberParser
-from devices.formats.clocks import parse_datetime
 from devices.formats.columns import spool_columns, timed_tracks
 from devices.formats.labels import Label, assign_roles
-from devices.formats.layout import NUMBER, cell_type_of, columns_of, find_separator, split_rows
+from devices.formats.layout import NUMBER, cell_type_of, find_separator, number_blocks, split_rows
 from devices.formats.limits import MAX_CHANNELS
 from devices.formats.names import role_of
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FormatError, Recording
+from devices.formats.recording import FormatError, Numbers, Recording, as_format_error
 from devices.formats.text import TextFile
-from devices.formats.tracks import Numbers, build_recording
+from devices.formats.timestamps import parse_datetime
+from devices.formats.tracks import build_recording
 
 _ECG_SPAN_MV = {"bitalino": 3300 / 1100, "biosignalsplux": 3000 / 1019}
 """The converter's whole range: supply voltage over the sensor's gain."""
@@ -28,7 +27,7 @@ def is_opensignals(lines: Sequence[str]) -> bool:
 
 
 def read_opensignals(file: TextFile, request: ReadRequest) -> Recording:
-    try:
+    with as_format_error("the OpenSignals header does not describe its boards, columns and rate"):
         boards = sorted(_description(file.head).values(), key=lambda board: board.get("position", 0))
         rate_hz = request.options.rate_hz or float(boards[0]["sampling rate"])
         labels: list[Label] = []
@@ -37,12 +36,10 @@ def read_opensignals(file: TextFile, request: ReadRequest) -> Recording:
         # BITalino's counter has 4 bits; that of other boards does not wrap within a recording.
         modulus = _BITALINO_COUNTER_MODULUS if str(boards[0].get("device")).startswith("bitalino") else 2**32
         has_counter = boards[0]["column"][0] == "nSeq"
-    except (ArithmeticError, LookupError, TypeError, AttributeError, ValueError, RecursionError) as error:
-        raise FormatError("the OpenSignals header does not describe its boards, columns and rate") from error
     if not rate_hz >= 1e-3:
         raise FormatError("the OpenSignals header has no sampling rate; give --rate in Hz", "rate_hz")
     chosen = assign_roles(labels, request)
-    blocks = _blocks(file, len(labels), chosen, modulus if has_counter else 1, rate_hz)
+    blocks = _blocks(file, chosen, modulus if has_counter else 1, rate_hz)
     tracks, _ = timed_tracks(spool_columns(chosen, blocks), request)
     start = parse_datetime(f"{boards[0].get('date')} {boards[0].get('time')}")
     return build_recording("opensignals", tracks, start, request)
@@ -75,25 +72,16 @@ def _labels(board: dict[str, Any], first_index: int, rate_hz: float, request: Re
     return labels
 
 
-def _blocks(file: TextFile, width: int, labels: Sequence[Label], modulus: int, rate_hz: float) -> Iterator[Numbers]:
+def _blocks(file: TextFile, labels: Sequence[Label], modulus: int, rate_hz: float) -> Iterator[Numbers]:
     """Yield blocks of times and values. Times follow the sequence counter, so lost samples leave a gap."""
     separator = find_separator(file.head)
-    counter_reader = NumberParser()
-    readers = [NumberParser() for _ in labels]
-    last_counter = np.nan
-    last_sample_number = -1.0
-    for lines in file.blocks():
-        rows = [
-            row for row in split_rows(lines, separator) if row and (row[0].isdigit() or cell_type_of(row[0]) == NUMBER)
-        ]
-        if not rows:
-            continue
-        cells = columns_of(rows, width)
-        counter = counter_reader.read(cells[0])
-        values = [reader.read(cells[label.index]) for reader, label in zip(readers, labels, strict=True)]
-        steps = np.nan_to_num(np.diff(counter, prepend=last_counter), nan=1)
-        steps = steps % modulus if modulus == _BITALINO_COUNTER_MODULUS else np.where(steps < modulus, steps, 1)
-        sample_numbers = last_sample_number + np.cumsum(steps.clip(1))
-        last_counter = counter[-1]
-        last_sample_number = sample_numbers[-1]
-        yield np.column_stack([sample_numbers / rate_hz, *values])
+    first_cells = [row[0] for row in split_rows(file.head, separator)]
+    first_row = next((row for row, cell in enumerate(first_cells) if cell_type_of(cell) == NUMBER), 0)
+    last_counter, last_place = np.nan, -1.0
+    for block in number_blocks(file, first_row, separator, [0, *(label.index for label in labels)]):
+        if len(block := block[~np.isnan(block[:, 0])]):
+            steps = np.nan_to_num(np.diff(block[:, 0], prepend=last_counter), nan=1)
+            steps = steps % modulus if modulus == _BITALINO_COUNTER_MODULUS else np.where(steps < modulus, steps, 1)
+            places = last_place + np.cumsum(steps.clip(1))
+            last_counter, last_place = block[-1, 0], places[-1]
+            yield np.column_stack([places / rate_hz, block[:, 1:]])

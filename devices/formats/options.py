@@ -1,8 +1,11 @@
 """Options that supply what a file does not state itself, such as its rate, units or time zone."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
@@ -51,6 +54,11 @@ class ReadRequest:
     progress: Callable[[float], None] | None = None
     notes: list[str] = field(default_factory=list)
     labels: Sequence["Label"] = ()
+    cleanup: ExitStack = field(default_factory=ExitStack)
+
+    def temporary_folder(self) -> Path:
+        """Return a new folder, which lasts as long as the recording or an iterator of its pieces."""
+        return Path(self.cleanup.enter_context(TemporaryDirectory(prefix="wardless-", ignore_cleanup_errors=True)))
 
     def note(self, text: str) -> None:
         if text not in self.notes:

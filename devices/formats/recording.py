@@ -1,10 +1,17 @@
 """The result of every reader: a recording that can be read piece by piece."""
 
+import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 
+import numpy as np
+from numpy.typing import NDArray
+
 from devices.codecs.signal import Channel
+
+Numbers = NDArray[np.float64]
 
 
 @dataclass(slots=True)
@@ -28,6 +35,18 @@ class FormatError(ValueError):
         super().__init__(message)
         self.option = option
         self.columns: list[FileColumn] = []
+
+
+@contextmanager
+def as_format_error(message: str) -> Iterator[None]:
+    """Turn whatever a library raises on a damaged file into a `FormatError`, and silence its warnings."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except FormatError:
+        raise
+    except Exception as error:
+        raise FormatError(message) from error
 
 
 @dataclass(slots=True)

@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, islice
 from pathlib import Path
 
 import charset_normalizer
@@ -27,32 +26,22 @@ class TextFile:
         self.path, self._progress = path, progress
         with path.open("rb") as file:
             self.encoding = _encoding(file.read(_HEAD_BYTES))
-        self.head: list[str] = []
-        for line in islice(chain.from_iterable(self._read(None)), HEAD_LINES):
-            self.head.append(line)
-            if sum(map(len, self.head)) > _HEAD_BYTES:
-                break
+        self.head = next(self.blocks(), [])[:HEAD_LINES]
         if not self.head:
             raise FormatError("the file is empty")
 
     def blocks(self, skip: int = 0) -> Iterator[list[str]]:
         """All lines but the first `skip`, some thousands at a time."""
-        for lines in self._read(self._progress):
-            if lines[skip:]:
-                yield lines[skip:]
-            skip = max(skip - len(lines), 0)
-
-    def _read(self, progress: Callable[[float], None] | None) -> Iterator[list[str]]:
-        size, rest = self.path.stat().st_size, ""
         with self.path.open("rb") as raw, io.TextIOWrapper(raw, self.encoding, "replace") as file:
-            while text := file.read(_HEAD_BYTES):
-                *lines, rest = (rest + text.replace("\ufeff", "").replace("\0", "")).split("\n")
-                if max(map(len, [rest, *lines])) > MAX_LINE_CHARACTERS:
+            while text := file.read(_HEAD_BYTES) + file.readline(MAX_LINE_CHARACTERS + 1):
+                lines = text.replace("\ufeff", "").replace("\0", "").split("\n")
+                if max(map(len, lines)) > MAX_LINE_CHARACTERS:
                     raise FormatError(f"a line is longer than {MAX_LINE_CHARACTERS} characters; is it a recording?")
-                yield _kept(lines)
-                if progress:
-                    progress(raw.tell() / size)
-        yield _kept([rest])
+                if (lines := _kept(lines))[skip:]:
+                    yield lines[skip:]
+                skip = max(skip - len(lines), 0)
+                if self._progress:
+                    self._progress(raw.tell() / self.path.stat().st_size)
 
 
 def _kept(lines: list[str]) -> list[str]:

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from datetime import datetime, tzinfo
 
 from devices.formats.cells import parse_number
-from devices.formats.clocks import TimestampParser, parse_zone
 from devices.formats.limits import MAX_RATE_HZ
 from devices.formats.options import ReadRequest
 from devices.formats.recording import FormatError
-from devices.formats.timestamps import split_timestamp
+from devices.formats.timestamps import TimestampParser, parse_zone, split_timestamp
 
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|\bfs\b|^\W*(?:rate|frequency)|ActiGraph.* at )"

@@ -16,7 +16,7 @@ from devices.codecs.units import is_listed
 from devices.formats.labels import Label, assign_roles, resolve_labels
 from devices.formats.limits import MAX_SAMPLES_PER_SECOND, MAX_SIGNAL_DAYS, MAX_VALUE_YEARS
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FileReading, FormatError, Recording, RecordingPiece
+from devices.formats.recording import FileReading, FormatError, Numbers, Recording, RecordingPiece
 
 PIECE_S = 10
 SURVEY_SAMPLES = 2000
@@ -26,7 +26,6 @@ PLAUSIBLE_RANGES = {
 }  # fmt: skip
 """Outside these ranges a reading is unreliable: devices write 0 or 255 when they have none."""
 
-Numbers = NDArray[np.float64]
 Parts = Iterator[tuple[int, Channel | FileReading]]
 """Channels or readings in order of time, each with the number of its piece."""
 
@@ -42,7 +41,7 @@ class ColumnTrack(NamedTuple):
 class SampleRun(NamedTuple):
     """`length` consecutive samples, starting at sample `at` of the recording.
 
-    `read(first, last)` counts from the run's start, and returns whole numbers, or NaN where a sample is missing.
+    `read(first, last)` counts from the run's start, and returns numbers, or NaN where a sample is missing.
     """
 
     at: int
@@ -86,24 +85,20 @@ def recorder_tracks(
         for run in () if is_only_ecg else runs[:: len(runs) // 4 + 1]:
             for first in range(0, run.length, max(run.length // 6, SURVEY_SAMPLES)):
                 numbers = run.read(first, min(first + SURVEY_SAMPLES, run.length))
-                label.sample = np.append(label.sample, numbers[~np.isnan(numbers)])
-                label.observe(label.sample)
+                label.observe(numbers[~np.isnan(numbers)])
     resolve_labels([label for label, _ in channels], request, require_known_column=False)
     return [regular_track(label, runs) for label, runs in channels]
 
 
 def make_channel(label: Label, numbers: Numbers, start: float, offsets: Numbers | None = None) -> Channel:
-    """Make a `Channel` of whole numbers, recording each stretch of NaN as missing."""
-    absent = np.isnan(numbers)
-    missing = []
-    if absent.any():
-        edges = np.flatnonzero(np.diff(absent, prepend=False, append=False)).tolist()
-        missing = list(zip(edges[::2], edges[1::2], strict=True))
-        numbers = np.where(absent, 0, numbers)
-    times = None if offsets is None else np.round(offsets * 1e6).astype(np.int32)
+    """Make a `Channel`, recording each stretch of NaN as missing."""
+    edges = np.flatnonzero(np.diff(np.isnan(numbers), prepend=False, append=False)).tolist()
+    factor = label.integer_factor()
     return Channel(
-        label.name, label.role, label.rate_hz, numbers.astype(np.int32), start, label.unit, label.gain, label.baseline,
-        label.axis, label.placement, missing=missing, times=times,
+        label.name, label.role, label.rate_hz, np.nan_to_num(numbers * factor).round().astype(np.int32), start,
+        label.unit, label.gain / factor, label.baseline * factor, label.axis, label.placement,
+        missing=list(zip(edges[::2], edges[1::2], strict=True)),
+        times=None if offsets is None else np.round(offsets * 1e6).astype(np.int32),
     )  # fmt: skip
 
 

@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 
 from devices.formats.cells import NumberParser, clean_cell, parse_number
-from devices.formats.clocks import TimestampParser
-from devices.formats.columns import Column, resolve_columns, spool_columns, timed_tracks
-from devices.formats.labels import Label, assign_roles
+from devices.formats.columns import Column, spool_columns, timed_tracks
+from devices.formats.labels import Label, assign_roles, resolve_labels
 from devices.formats.layout import split_rows
 from devices.formats.limits import MAX_CHANNELS, MAX_RATE_HZ
 from devices.formats.names import slug
 from devices.formats.options import ReadRequest
-from devices.formats.recording import FormatError, Recording
+from devices.formats.recording import FormatError, Numbers, Recording
 from devices.formats.spool import RowSpool
 from devices.formats.text import TextFile
-from devices.formats.tracks import Numbers, SampleRun, build_recording, regular_track
+from devices.formats.timestamps import TimestampParser
+from devices.formats.tracks import SampleRun, build_recording, regular_track
 
 _ECG_HEADINGS = {"date", "frequency", "signal"}
 _SERIES_HEADINGS = {"start", "duration", "value"}
@@ -99,7 +99,7 @@ def _read_ecgs(rows: Iterator[tuple[float, dict[str, str]]], clock: TimestampPar
         column.spool.append(block)
         column.survey(block)
     assign_roles([column.label for column in columns.values()], request)
-    resolve_columns([*columns.values()], request)
+    resolve_labels([column.label for column in columns.values()], request)
     request.note("of each ECG, only the date, frequency and signal are read")
     origin, tracks = min(strips)[0], []
     for rate_hz, column in columns.items():

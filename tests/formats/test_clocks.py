@@ -99,3 +99,8 @@ def test_a_packet_that_a_phone_lost_stays_a_hole():
     stamps = arrivals(1314, delay_s=0.03)[kept]
     found = regular(Signal("ecg", "ecg", RATE_HZ, ECG[kept] / 1000, times=stamps - stamps[0])).samples
     assert np.isnan(found).sum() == pytest.approx(PACKET, abs=3)
+
+
+def test_a_wild_stamp_is_refused_without_asking_for_memory_by_its_size(read):
+    with pytest.raises(FormatError, match="spans"):
+        read(text("time (s),hr,status", "0,60,1", "1e15,60,2", "1e15,60,3", "2e15,60,4"))

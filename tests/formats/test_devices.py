@@ -218,3 +218,14 @@ def test_manso_saved_by_a_spreadsheet_under_a_title(read, separator):
 
 def test_a_renamed_empatica_temperature_is_not_conductance_in_silence(read):
     assert "TEMP.csv" in read(samples.empatica()["TEMP.csv"]).notes[0]
+
+
+def test_manso_converted_by_a_tool_that_takes_its_block_starts_for_comments(read):
+    lines = [line if line[0] == "#" else line.replace(";", ",") for line in samples.manso(49).decode().split()]
+    recording = read(text(lines[0], "# Exported: 2024-03-01", "Report,,,", *lines[1:]))
+    assert_allclose(signals(recording)["ACC_X"] * 9806.65, [*range(50), 5, 6])
+    assert "lines of text" in recording.notes[1]
+
+
+def test_a_zip_of_an_apple_health_export_need_not_be_compressed(read):
+    assert values(read(samples.zipped({"export.xml": samples.apple_health()}, 0)))[0] == ("hr", 0, 61)

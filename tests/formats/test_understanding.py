@@ -55,6 +55,7 @@ def test_a_decimal_comma_is_not_two_intervals(read):
         ("position", "lat, Longitude, position_long, GPS_X, LatitudeDegrees, lng"),
         ("other", "ECG_Status1, ecg_lead_off, ECG quality"),
         ("", "Max HR, Min HR, HR min, Resting heart rate, Target SYS, Fat mass, Min SpO2, PR (ms), HF (ms²)"),
+        ("", "HR (max), Pulse [Min], Walking heart rate"),
     ],
 )
 def test_names(role, names):
@@ -142,6 +143,7 @@ def test_a_pulse_wave_that_wraps_is_mended(read):
     assert "wraps" in recording.notes[0]
 
 
+SAMSUNG = "com.samsung.health.heart_rate.time_offset"
 AXES = ["Accelerometer X,Accelerometer Y,Accelerometer Z", *["0.0,1.0,0.1"] * 40]
 ACTIGRAPH = "--- Data File Created By ActiGraph GT3X+ date format {} at 30 Hz ---"
 
@@ -161,6 +163,11 @@ ACTIGRAPH = "--- Data File Created By ActiGraph GT3X+ date format {} at 30 Hz --
         ["Date: 2024-03-04", "time,hr", "09:05:00,61", "09:06:00,62"],
         ["timestamp,hr", "762854700000000000,61", "762854701000000000,62"],
         ["Board_Timestamp_Unix_CAL,hr", "1709539500000,61", "1709539501000,62"],
+        ["time,hr", "2024-03-04 03:05 America/New_York,61"], ["time,hr", "2024-03-04T10:05+02:00[Europe/Kyiv],61"],
+        ["time,hr", "Mon Mar 04 2024 10:05:00 GMT+0200 (Eastern European Standard Time),61"],
+        ["time,hr", "Mon Mar 04 09:05:00 CET 2024,61"], ["Fecha;Pulso", "4 de marzo de 2024 9:05 a. m.;61"],
+        ["Date;Heure;Pouls", "04.03.2024;09h05;61"], ["Datum,Zeit,hr", "45355,0.378472222,61"],
+        ["date,timestamp,hr", "2024-03-04,1709539500,61"], ["STARTTIME=04.03.2024 09:05.00", "RR", *RR],
         ["received,hr", "1709539500,61", "1709539501,62"],
     ],
     ids=lambda lines: ascii(lines[:2]),
@@ -215,6 +222,7 @@ def test_a_comment_of_two_lines_loses_no_reading_and_a_stray_quote_swallows_none
     ("heading", "cells", "kept"),
     [
         ("Dia,Peso (kg)", "28,80", {"day_of_month", "weight"}), ("SIS,DIA", "130,80", {"bp_systolic", "bp_diastolic"}),
+        ("Sys,PP", "130,50", {"bp_systolic", "pulse_pressure"}), ("watts,temp", "200,36", {"watts", "air_temperature"}),
         ("Y,X,Pulse Ox", "38.7,-9.1,95", {"spo2"}),
     ],
 )  # fmt: skip
@@ -243,9 +251,39 @@ def test_am_or_pm_in_a_column_of_its_own(read, clock, half, hour):
     )
 
 
-@pytest.mark.parametrize(("heading", "offset"), [("Offset", "+05:30"), ("time_offset", "UTC+0100"), ("offset", "-300")])
+@pytest.mark.parametrize(
+    ("heading", "offset"),
+    [("Offset", "+05:30"), ("time_offset", "UTC+0100"), ("offset", "-300"), (SAMSUNG, "UTC+0100")],
+)
 def test_times_beside_a_bare_offset_are_asked_about(read, heading, offset):
     table = text(f"time,{heading},hr", f"2024-03-04 13:35,{offset},61", f"2024-03-04 13:36,{offset},62")
     with pytest.raises(FormatError, match="may be local or UTC; give --column"):
-        read(table, zone="UTC")
+        read(table, zone="UTC").aware_start()
     assert read(table, zone="UTC", columns={heading: "ignore"}).started_at.hour == 13
+
+
+def test_an_offset_in_minutes_is_not_read_as_hours(read):
+    with pytest.raises(FormatError, match="-300 in its zone column"):
+        read(text("time,utc_offset,hr", "2024-03-04 03:05,-300,61"))
+
+
+def test_a_summary_above_a_table_does_not_lend_it_headings(read):
+    summary = ["Name,Date,Duration,Average heart rate (bpm)", "A,14-03-2024,00:00:09,120", "Lap,Time,HR (bpm),Altitude"]
+    found = values(read(text(*summary, *(f",00:00:0{i},{100 + i},12" for i in range(9)))))
+    assert [value for variable, _, value in found if variable == "hr"] == [*range(100, 109)]
+
+
+def test_days_saved_as_numbers_are_not_seconds(read):
+    assert read(text("date,hr", "20240301,61", "20240302,62")).duration_s == 86400
+    table = text("Zeit,Puls", "45365.25,61", "45365.75,62")
+    with pytest.raises(FormatError, match="--unit Zeit="):
+        read(table)
+    assert read(table, units={"Zeit": "excel"}).duration_s == 43200
+
+
+def test_the_newest_first_across_midnight_and_a_change_of_the_clocks(read):
+    assert values(read(text("time,hr", "00:10,63", "00:00,62", "23:50,61"))) == [
+        ("hr", 0, 61), ("hr", 600, 62), ("hr", 1200, 63),
+    ]  # fmt: skip
+    rows = (f"2024-10-27 {clock}:00,60" for clock in ("02:30", "02:00", "01:30", "01:00", "01:30", "01:00", "00:30"))
+    assert [t for _, t, _ in values(read(text("time,hr", *rows), zone="Europe/Lisbon"))] == [*range(0, 12600, 1800)]
