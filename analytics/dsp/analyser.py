@@ -1,6 +1,7 @@
 """The streaming analyser: the same code for a live stream and for a file."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import Self
 
 from analytics.dsp.intervals.stage import EACH_MINUTE
@@ -8,6 +9,7 @@ from analytics.dsp.results import Findings
 from analytics.dsp.stage import Stage, State, Window
 from analytics.dsp.stages import STAGES, over_periods
 from analytics.dsp.state import StateError, dump_state, load_state
+from analytics.dsp.steps import GROUP, Steps, alone
 from analytics.dsp.windows import WindowCutter, follows, leading
 from devices.codecs.signal import Signal
 
@@ -48,19 +50,23 @@ class Analyser:
 
     def push(self, signals: Sequence[Signal], start: float | None = None) -> Findings:
         """Analyse one batch, whose own `start` names its window if it is 10 s long."""
+        return alone(self.push_in_steps(signals, start))
+
+    def push_in_steps(self, signals: Sequence[Signal], start: float | None = None) -> Steps[Findings]:
+        """Do as `push` does, pausing before each stage; see `analytics.dsp.steps`."""
         findings = Findings()
         end = self.state["windows"].get("end")
         if signals and end is not None and self._follows_long_gap(leading(signals), end):
             findings.extend(self.flush())
-        for window in WindowCutter(self.state["windows"]).push(signals, start):
-            findings.extend(self._analyse(window))
+        windows = WindowCutter(self.state["windows"]).push(signals, start)
+        while group := list(islice(windows, GROUP)):
+            yield from self._analyse(group, findings)
         return findings
 
     def flush(self) -> Findings:
         """End the stream: settle the last beats, close open episodes and forget everything."""
         findings = Findings()
-        for window in WindowCutter(self.state["windows"]).flush():
-            findings.extend(self._analyse(window))
+        alone(self._analyse(list(WindowCutter(self.state["windows"]).flush()), findings))
         last = Findings()
         for name in STAGES:
             if name in self.state:
@@ -87,13 +93,18 @@ class Analyser:
         count_continues = lead.first_sample is not None and lead.first_sample == self.state["windows"].get("count")
         return lead.start - end > (MAX_CLOCK_STEP_S if count_continues else RESET_AFTER_S)
 
-    def _analyse(self, window: Window) -> Findings:
-        findings = Findings()
-        kinds = {signal.kind for signal in window.signals}
+    def _analyse(self, windows: Sequence[Window], findings: Findings) -> Steps[None]:
+        """Take the windows through one stage after another. No stage reads what a later one remembers."""
+        work = [(window, {signal.kind for signal in window.signals}, Findings()) for window in windows]
+        present = {signal.kind for window in windows for signal in window.signals}
         for name, (_, wanted) in STAGES.items():
-            if not kinds.isdisjoint(wanted):
-                self._stage(name).push(window, findings)
-        return findings
+            if not present.isdisjoint(wanted):
+                yield
+                for window, kinds, found in work:
+                    if not kinds.isdisjoint(wanted):
+                        self._stage(name).push(window, found)
+        for _, _, found in work:
+            findings.extend(found)
 
     def _stage(self, name: str) -> Stage:
         if name not in self._stages:

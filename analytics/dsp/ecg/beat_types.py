@@ -68,10 +68,17 @@ def _is_plain(table: np.ndarray, intervals: np.ndarray, memory: np.ndarray) -> b
     return True
 
 
+@numba.njit(cache=True, nogil=True)
 def chances(logits: NDArray[np.float32]) -> NDArray[np.float32]:
     """Return each beat's probability of each of `TYPES`."""
-    odds = np.exp(np.clip(logits, -40, 40))
-    odds /= odds.sum(axis=1, keepdims=True)
+    odds = np.empty_like(logits)
+    for beat in range(len(logits)):
+        total = 0.0
+        for kind in range(logits.shape[1]):
+            odds[beat, kind] = np.exp(min(max(logits[beat, kind], -40.0), 40.0))
+            total += odds[beat, kind]
+        for kind in range(logits.shape[1]):
+            odds[beat, kind] /= total
     return odds
 
 

@@ -68,14 +68,8 @@ def detect_beats(search: BeatSearch, bank: NDArray[np.float32]) -> Detections:
     chosen, confidence, miss_chances = _choose(table, chances, earlier[-1] if len(earlier) else -np.inf)
     table, shapes = table[chosen], shapes[chosen]
     features = context.describe(table, np.ones(len(table), bool), earlier, length)
-    _learn_templates(bank, shapes, table, features, table[:, AT] < search.final_until)
-    return Detections(
-        table[:, AT].copy(),
-        table,
-        confidence,
-        miss_chances,
-        marks[network.NOISE],
-    )
+    _learn_templates(bank, shapes, table, features, float(search.final_until))
+    return Detections(table[:, AT].copy(), table, confidence, miss_chances, marks[network.NOISE])
 
 
 def _propose(search: BeatSearch) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
@@ -101,18 +95,21 @@ def _learn_first_templates(search: BeatSearch, table: NDArray[np.float64], bank:
     table = table[table[:, ODDS] > 0]
     shapes = candidates.place(search.signal, table, bank)
     every = np.ones(len(table), bool)
-    _learn_templates(bank, shapes, table, context.describe(table, every, search.earlier, len(search.signal)), every)
+    _learn_templates(bank, shapes, table, context.describe(table, every, search.earlier, len(search.signal)), np.inf)
 
 
+@numba.njit(cache=True, nogil=True)
 def _learn_templates(
-    bank: np.ndarray, shapes: np.ndarray, table: np.ndarray, features: np.ndarray, wanted: np.ndarray
+    bank: np.ndarray, shapes: np.ndarray, table: np.ndarray, features: np.ndarray, until: float
 ) -> None:
-    """Add to the templates those `wanted` beats that are certain, clean and complete."""
-    wanted = (
-        wanted & (table[:, ODDS] > MIN_TEMPLATE_ODDS) & (table[:, NOISE] < MAX_TEMPLATE_NOISE) & (table[:, ROOM] == 1)
-    )
-    earliness = features[:, context.AFTER] - features[:, context.BEFORE]
-    templates.learn(bank, shapes, table[:, VENTRICULAR].copy(), earliness, wanted)
+    """Add to the templates those beats before `until` that are certain, clean and complete."""
+    wanted = np.empty(len(table), np.bool_)
+    odds, earliness = np.empty(len(table)), np.empty(len(table), np.float32)
+    for i, row in enumerate(table):
+        is_clear = row[ODDS] > MIN_TEMPLATE_ODDS and row[NOISE] < MAX_TEMPLATE_NOISE and row[ROOM] == 1
+        wanted[i], odds[i] = is_clear and row[AT] < until, row[VENTRICULAR]
+        earliness[i] = features[i, context.AFTER] - features[i, context.BEFORE]
+    templates.learn(bank, shapes, odds, earliness, wanted)
 
 
 @numba.njit(cache=True, nogil=True)

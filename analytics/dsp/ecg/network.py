@@ -7,11 +7,14 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from analytics.dsp.lanes import LANES, at_least, filled, load, multiply_add, store
+
 CELL = 4
 """The number of samples for each column of the output."""
 BLOCK = 192
 """The number of samples in which `size_of` expects at least one beat."""
 DILATIONS = (2, 4, 8, 16)
+MARGIN = max(DILATIONS)
 BEAT, VENTRICULAR, NOISE = range(3)
 """Rows of the output: two log odds, and the log of noise over beat size."""
 
@@ -62,64 +65,72 @@ def squash(signal: np.ndarray, size: float) -> np.ndarray:
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def _convolve(
-    x: np.ndarray, w: np.ndarray, bias: np.ndarray, dilation: int, floor: float, residual: bool
+    x: np.ndarray, length: int, w: np.ndarray, bias: np.ndarray, dilation: int, floor: float, residual: bool
 ) -> np.ndarray:
     """Apply one layer: three taps `dilation` apart, a ReLU at `floor`, and with `residual` a residual connection.
 
-    The loops are unrolled over two inputs and two outputs, so that the weights stay in registers.
+    `x` and the result are made by `_rows`. Four outputs are worked out together, so that each load serves them all.
     """
-    channels, length = x.shape
-    span = -(-length // 32) * 32
-    padded = np.zeros((channels, span + 2 * dilation), np.float32)
-    for i in range(channels):
-        source, target = x[i], padded[i, dilation:]
-        for t in range(length):
-            target[t] = source[t]
-    out = np.empty((len(w), length), np.float32)
-    sums = np.empty((2, span), np.float32)
-    first, second = sums[0], sums[1]
-    for o in range(0, len(w), 2):
-        first[:], second[:] = bias[o], bias[o + 1]
-        for i in range(0, channels, 2):
-            a, b, c = padded[i], padded[i, dilation:], padded[i, 2 * dilation :]
-            d = padded[i + 1]
-            e = padded[i + 1, dilation:]
-            f = padded[i + 1, 2 * dilation :]
-            p0, p1, p2 = w[o, i, 0], w[o, i, 1], w[o, i, 2]
-            p3, p4, p5 = w[o, i + 1, 0], w[o, i + 1, 1], w[o, i + 1, 2]
-            q0, q1, q2 = w[o + 1, i, 0], w[o + 1, i, 1], w[o + 1, i, 2]
-            q3 = w[o + 1, i + 1, 0]
-            q4 = w[o + 1, i + 1, 1]
-            q5 = w[o + 1, i + 1, 2]
-            for t in range(span):
-                at, bt, ct, dt, et, ft = a[t], b[t], c[t], d[t], e[t], f[t]
-                first[t] += p0 * at + p1 * bt + p2 * ct + p3 * dt + p4 * et + p5 * ft
-                second[t] += q0 * at + q1 * bt + q2 * ct + q3 * dt + q4 * et + q5 * ft
-        for k in range(2):
-            source = sums[k]
-            target = out[o + k]
-            skipped = x[o + k if residual else 0]
-            share = np.float32(residual)
-            for t in range(length):
-                target[t] = max(source[t], np.float32(floor)) + share * skipped[t]
+    out = _rows(len(w), length)
+    width = out.shape[1]
+    source, target = x.ravel(), out.ravel()
+    for o in range(0, len(w), 4):
+        for t in range(MARGIN, MARGIN + length, LANES):
+            a, b, c, d = filled(bias[o]), filled(bias[o + 1]), filled(bias[o + 2]), filled(bias[o + 3])
+            for i in range(len(x)):
+                for tap in range(3):
+                    seen = load(source, i * width + t + (tap - 1) * dilation)
+                    a, b = multiply_add(a, w[o, i, tap], seen), multiply_add(b, w[o + 1, i, tap], seen)
+                    c, d = multiply_add(c, w[o + 2, i, tap], seen), multiply_add(d, w[o + 3, i, tap], seen)
+            at = o * width + t
+            for total in (a, b, c, d):
+                rectified = at_least(total, floor)
+                store(target, at, multiply_add(rectified, 1, load(source, at)) if residual else rectified)
+                at += width
+    out[:, MARGIN + length :] = 0
     return out
 
 
-def _fold(x: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Return the same values at half the rate, in twice as many channels."""
-    return np.concatenate((x[:, ::2], x[:, 1::2]))
+@numba.njit(cache=True, nogil=True)
+def _rows(channels: int, length: int) -> np.ndarray:
+    """Return a row for each channel, whose values are to start at `MARGIN`, with room for any tap and lane."""
+    rows = np.empty((channels, 2 * MARGIN + -(-length // LANES) * LANES), np.float32)
+    rows[:, :MARGIN] = 0
+    rows[:, MARGIN + length :] = 0
+    return rows
+
+
+@numba.njit(cache=True, nogil=True)
+def _fold(x: np.ndarray, first: int, length: int) -> np.ndarray:
+    """Return `length` pairs of values from column `first` on, at half the rate and in twice as many channels."""
+    out = _rows(2 * len(x), length)
+    for i in range(len(x)):
+        source, even, odd = x[i, first:], out[i, MARGIN:], out[len(x) + i, MARGIN:]
+        for t in range(length):
+            even[t], odd[t] = source[2 * t], source[2 * t + 1]
+    return out
+
+
+@numba.njit(cache=True, nogil=True)
+def _run(signal: np.ndarray, size: float, kernels: tuple, biases: tuple) -> np.ndarray:
+    x = squash(signal, size)
+    cells = x.shape[1] // CELL
+    x = _convolve(_fold(x, 0, 2 * cells), 2 * cells, kernels[0], biases[0], 1, 0.0, False)
+    x = _convolve(_fold(x, MARGIN, cells), cells, kernels[1], biases[1], 1, 0.0, False)
+    fine = _convolve(x, cells, kernels[2], biases[2], 1, 0.0, True)
+    x = _convolve(_fold(fine, MARGIN, cells // 2), cells // 2, kernels[3], biases[3], 1, 0.0, False)
+    for i, gap in enumerate(DILATIONS):
+        x = _convolve(x, cells // 2, kernels[4 + i], biases[4 + i], gap, 0.0, True)
+    for i in range(len(x)):
+        source, target = x[i, MARGIN:], fine[i, MARGIN:]
+        for t in range(cells // 2):
+            target[2 * t] += source[t]
+            target[2 * t + 1] += source[t]
+    x = _convolve(fine, cells, kernels[-2], biases[-2], 1, 0.0, True)
+    return _convolve(x, cells, kernels[-1], biases[-1], 1, -1e9, False)[:, MARGIN : MARGIN + cells].copy()
 
 
 def marks(signal: NDArray[np.float32], size: float) -> NDArray[np.float32]:
     """Run the network. The result has the rows `BEAT`, `VENTRICULAR` and `NOISE`, and a column for each cell."""
-    w = weights("network")
-    x = _convolve(_fold(squash(signal, size)), w[0], w[1], 1, 0.0, False)
-    x = _convolve(_fold(x), w[2], w[3], 1, 0.0, False)
-    fine = _convolve(x, w[4], w[5], 1, 0.0, True)
-    x = _convolve(_fold(fine), w[6], w[7], 1, 0.0, False)
-    for i, gap in enumerate(DILATIONS):
-        x = _convolve(x, w[8 + 2 * i], w[9 + 2 * i], gap, 0.0, True)
-    fine[:, ::2] += x
-    fine[:, 1::2] += x
-    x = _convolve(fine, w[-4], w[-3], 1, 0.0, True)
-    return _convolve(x, w[-2], w[-1], 1, -1e9, False)
+    layers = weights("network")
+    return _run(signal, size, layers[::2], layers[1::2])
