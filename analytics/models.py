@@ -22,6 +22,8 @@ class Stream(BulkTenantModel):
     kind = models.CharField(max_length=8)
     head = models.FloatField(null=True)
     state = models.BinaryField(default=b"")
+    holder = models.BigIntegerField(null=True, help_text="The worker that has a newer state in memory, if any.")
+    saved_head = models.FloatField(null=True, help_text="While it has a holder, the head that `state` was saved at.")
     finish_at = models.DateTimeField(null=True, help_text="When its end is analysed, unless more has come.")
     finished = models.BooleanField(default=False, db_default=False, help_text="Its end has been analysed.")
     quiet = models.BooleanField(default=False, db_default=False, help_text="Its end raises no alarm.")

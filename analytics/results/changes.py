@@ -29,3 +29,5 @@ class Changes:
     revised: list[RevisedPeriod] = field(default_factory=list)
     withdrawn: list[RevisedPeriod] = field(default_factory=list)
     """Periods whose data a correction took from the patient."""
+    overtaken: list[Value] = field(default_factory=list)
+    """Those of `values` that would have become current, had the screen not gone ahead. Rules take them as current."""

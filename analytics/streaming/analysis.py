@@ -3,7 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -12,11 +12,11 @@ from uuid import UUID
 from django.db import Error as DatabaseError
 from django.utils import timezone
 
-from accounts.infra.db import bulk
-from accounts.infra.db.prepared import Rows, instances, prepared
+from accounts.infra.db.prepared import Rows, prepared
 from accounts.models import Organisation
 from analytics import dsp
 from analytics.dsp.state import StateError
+from analytics.dsp.steps import Steps, together
 from analytics.dsp.windows import JOIN_S, WINDOW_S
 from analytics.models import Stream
 from analytics.results import latest
@@ -24,9 +24,10 @@ from analytics.results.beats import BeatRow, beat_rows, save_beats
 from analytics.results.changes import Changes, RevisedPeriod
 from analytics.results.episodes import EpisodeReport, merge_episodes
 from analytics.results.values import Value, save_values
-from analytics.streaming import crashes, endings, late
+from analytics.streaming import crashes, endings, holding, late
 from analytics.streaming.feeds import Feed, claimed_content, feeds_of
 from analytics.streaming.readings import not_yet_stored, reading_values
+from analytics.streaming.streams import StreamKey, get_or_create_streams, save_streams
 from analytics.summaries.periods import mark_stale
 from devices.codecs.blocks import Reading
 from devices.models import Device
@@ -34,7 +35,6 @@ from devices.recordings.models import Lane, QueuedBatch
 from devices.recordings.queue import ClaimedBatch
 
 logger = logging.getLogger(__name__)
-_STREAM_COLUMNS = ("id", "patient_id", "device_id", "sensor", "kind", "head", "state", "finish_at", "finished", "quiet")
 
 
 class AnalysisError(Exception):
@@ -47,13 +47,6 @@ class AnalysisError(Exception):
     def cause_name(self) -> str:
         """The class of the original exception. Its message is left out, because it may quote a patient's data."""
         return type(self.__cause__).__name__
-
-
-class StreamKey(NamedTuple):
-    patient_id: UUID
-    device_id: UUID
-    sensor: str
-    kind: str
 
 
 class BatchFeed(NamedTuple):
@@ -71,12 +64,16 @@ class RoundResults:
     beats: list[BeatRow] = field(default_factory=list)
     episodes: list[EpisodeReport] = field(default_factory=list)
     revised: list[RevisedPeriod] = field(default_factory=list)
+    screened_rates: list[Value] = field(default_factory=list)
 
-    def add(self, stream: Stream, findings: dsp.Findings, received_at: datetime) -> None:
-        self.values += [
+    def add(self, stream: Stream, findings: dsp.Findings, received_at: datetime, was_screened: bool = False) -> None:
+        values = [
             Value.of(stream.organisation_id, stream.patient_id, measurement, stream.pk, received_at)
             for measurement in findings.measurements
         ]
+        self.values += values
+        if was_screened:
+            self.screened_rates += [value for value in values if (value.variable, value.origin) == ("hr", "ecg")]
         self.beats += [row for beats in findings.beats for row in beat_rows(stream, beats)]
         self.episodes += [EpisodeReport(stream, episode, received_at) for episode in findings.episodes]
 
@@ -87,21 +84,24 @@ class RoundResults:
         episodes = merge_episodes(self.episodes)
         mark_stale(self.values, self.revised, quiet, self.beats, episodes)
         current = latest.advance(self.values)
-        return Changes() if quiet else Changes(self.values, current, episodes, self.revised)
+        current_ids = set(map(id, current))
+        overtaken = [value for value in self.screened_rates if id(value) not in current_ids]
+        return Changes() if quiet else Changes(self.values, current, episodes, self.revised, overtaken=overtaken)
 
 
-def analyse_batches(batches: Sequence[ClaimedBatch]) -> tuple[Changes, set[int]]:
+def analyse_batches(batches: Sequence[ClaimedBatch], hold: bool = False) -> tuple[Changes, set[int]]:
     """Analyse a round's batches. Return the changes, and the queue ids of the batches that were deferred.
 
     The patients must be locked, and batches to reprocess must not be mixed with others.
-    After an `AnalysisError` the transaction must be rolled back.
+    After an `AnalysisError` the transaction must be rolled back. A worker that will be back for the streams' next
+    batches may `hold` their analysers.
     """
     quiet = batches[0].turn == Lane.REPROCESS
     methods = dict(_methods({batch.organisation_id for batch in batches}))
     placements = dict(_placements({batch.device_id for batch in batches}))
     feeds, readings = _split_by_stream(batches, placements)
     organisation_ids = {batch.patient_id: batch.organisation_id for batch in batches}
-    streams = _get_or_create_streams({key: organisation_ids[key.patient_id] for key in (*feeds, *readings)})
+    streams = get_or_create_streams({key: organisation_ids[key.patient_id] for key in (*feeds, *readings)})
 
     stream_readings = [(streams[key], batch, values) for key, pairs in readings.items() for batch, values in pairs]
     results = RoundResults(values=reading_values(stream_readings))
@@ -110,12 +110,16 @@ def analyse_batches(batches: Sequence[ClaimedBatch]) -> tuple[Changes, set[int]]
 
     deferred_ids = _deferrable_ids(feeds, streams) - {batch.id for _, batch, _ in stream_readings}
     backfill_starts = _unclaimed_backfill(batches)
-    for key, inputs in feeds.items():
+    hold = hold and len(batches) >= holding.MIN_ROUND_BATCHES
+    works = []
+    # Streams of one kind take the same steps.
+    for key in sorted(feeds, key=lambda key: key.kind):
         stream = streams[key]
         analysis = StreamAnalysis(stream, methods[stream.organisation_id], placements.get(key.device_id, ""), results)
-        kept = [item for item in inputs if item.batch.id not in deferred_ids]
-        analysis.run(kept, backfill_starts.get(key.device_id, []))
-    _save_streams([streams[key] for key in feeds])
+        kept = [item for item in feeds[key] if item.batch.id not in deferred_ids]
+        works.append(analysis.run(kept, backfill_starts.get(key.device_id, []), hold))
+    together(works)
+    save_streams([streams[key] for key in feeds])
     return results.store(quiet), deferred_ids
 
 
@@ -132,7 +136,8 @@ def analyse_endings(patient_ids: set[UUID], quiet: bool) -> tuple[Changes, list[
             StreamAnalysis(stream, methods[stream.organisation_id], placement, results).run_ending()
         except AnalysisError as error:
             failures.append((stream, error))
-    Stream.objects.filter(pk__in=[stream.pk for stream in streams]).update(finish_at=None, finished=True)
+        stream.finish_at, stream.finished = None, True
+    save_streams(streams)
     return results.store(quiet), failures
 
 
@@ -144,17 +149,19 @@ class StreamAnalysis:
     methods: Mapping[str, str]
     placement: str
     results: RoundResults
+    was_rebuilt: bool = False
 
-    def run(self, inputs: Sequence[BatchFeed], backfill_starts: Sequence[float]) -> None:
+    def run(self, inputs: Sequence[BatchFeed], backfill_starts: Sequence[float], hold: bool) -> Steps[None]:
         """Continue from the stored state with the feeds that are in order, and reanalyse the periods of the others."""
         stream = self.stream
+        had_head = stream.head is not None
         ahead = [item for item in inputs if _is_ahead(item.feed, stream)]
         to_reanalyse = [item.feed for item in inputs if not _is_ahead(item.feed, stream)]
         analyser = None
         if ahead:
             old_head = stream.head or ahead[0].feed.start
             if not _has_late_data_near(old_head, ahead[-1].feed.end, to_reanalyse, backfill_starts):
-                analyser = self._continue(ahead)
+                analyser = yield from self._continue(ahead)
             stream.head = max(item.feed.end for item in ahead)
             if analyser is None:
                 # The empty feed has the time around the old head reanalysed as well.
@@ -164,8 +171,10 @@ class StreamAnalysis:
         for start, end in late.late_periods(to_reanalyse):
             batches = [batch for batch, feed in inputs if start <= feed.start <= end] or [inputs[0].batch]
             analyser = self._reanalyse(start, end, batches) or analyser
-        if analyser:
-            stream.state = analyser.save()
+        if analyser and hold and had_head and not to_reanalyse and self._may_hold(old_head, ahead):
+            holding.hold(stream, analyser, old_head)
+        elif analyser:
+            self._save(analyser)
         if ahead and analyser:
             newest = ahead[-1]
             stream.quiet = newest.batch.turn == Lane.REPROCESS
@@ -174,10 +183,13 @@ class StreamAnalysis:
     def run_ending(self) -> None:
         """Add what the analyser still holds back, now that the stream has stopped."""
         with attribute_errors_to([]):
-            findings = endings.final_findings(self._load_analyser())
+            analyser = self._load_analyser()
+            if self.stream.holder is not None:
+                self._save(analyser)
+            findings = endings.final_findings(analyser)
             self.results.add(self.stream, findings, self.stream.finish_at or timezone.now())
 
-    def _continue(self, ahead: Sequence[BatchFeed]) -> dsp.Analyser | None:
+    def _continue(self, ahead: Sequence[BatchFeed]) -> Steps[dsp.Analyser | None]:
         """Push feeds to the stored analyser and return it. Add nothing and return None if one goes back in time."""
         with attribute_errors_to([ahead[0].batch]):
             analyser = self._load_analyser()
@@ -187,9 +199,11 @@ class StreamAnalysis:
             with attribute_errors_to([batch]):
                 if not analyser.is_followed_by(feed.signals):
                     return None
-                all_findings.append(analyser.push(feed.signals, feed.start))
+                work = analyser.push_in_steps(feed.signals, feed.start)
+                all_findings.append((yield from crashes.noting_batch(batch.id, work)))
+        yield
         for item, findings in zip(ahead, all_findings, strict=True):
-            self.results.add(self.stream, findings, item.batch.received_at)
+            self.results.add(self.stream, findings, item.batch.received_at, item.batch.turn == Lane.SCREENED)
         if self.stream.finished:
             self._reopen(ahead[0].feed.start, all_findings, was_mid_window)
         return analyser
@@ -220,6 +234,13 @@ class StreamAnalysis:
         self._note_revised(period.start, period.end)
         return period.analyser
 
+    def _may_hold(self, old_head: float, ahead: Sequence[BatchFeed]) -> bool:
+        is_live = all(batch.turn == Lane.LIVE and batch.is_whole for batch, _ in ahead)
+        return is_live and not self.was_rebuilt and holding.may_hold(self.stream, old_head, [i.feed for i in ahead])
+
+    def _save(self, analyser: dsp.Analyser) -> None:
+        self.stream.state, self.stream.holder, self.stream.saved_head = analyser.save(), None, None
+
     def _note_revised(self, start: float, end: float) -> None:
         self.results.revised.append(RevisedPeriod(self.stream.organisation_id, self.stream.patient_id, start, end))
 
@@ -228,10 +249,14 @@ class StreamAnalysis:
         stream = self.stream
         if stream.head is None:
             return dsp.Analyser(self.methods, sparing=True)
-        try:
-            return dsp.Analyser.load(bytes(stream.state), self.methods, sparing=True)
-        except StateError:
-            logger.info("Rebuilding the state of stream %s from its batches", stream.pk)
+        if held := holding.take(stream, self.methods):
+            return held
+        with suppress(StateError):
+            analyser = dsp.Analyser.load(bytes(stream.state), self.methods, sparing=True)
+            if holding.replay(stream, analyser, self.placement):
+                return analyser
+        logger.info("Rebuilding the state of stream %s from its batches", stream.pk)
+        self.was_rebuilt = True
         rebuilt = late.reanalyse(stream, stream.head, stream.head, self.methods, self.placement)
         return rebuilt.analyser or dsp.Analyser(self.methods, sparing=True)
 
@@ -260,11 +285,6 @@ def _placements(device_ids: set[UUID]) -> Rows:
     return Device.objects.filter(pk__in=device_ids).values_list("pk", "type__placement")
 
 
-@prepared
-def _stored_streams(patient_ids: set[UUID]) -> Rows:
-    return Stream.objects.filter(patient_id__in=patient_ids).values_list()
-
-
 def _split_by_stream(
     batches: Sequence[ClaimedBatch], placements: Mapping[UUID, str]
 ) -> tuple[dict[StreamKey, list[BatchFeed]], dict[StreamKey, list[tuple[ClaimedBatch, list[Reading]]]]]:
@@ -280,25 +300,6 @@ def _split_by_stream(
         if content.values:
             readings[StreamKey(batch.patient_id, batch.device_id, "", "device")].append((batch, content.values))
     return feeds, readings
-
-
-def _get_or_create_streams(organisation_ids: Mapping[StreamKey, UUID]) -> dict[StreamKey, Stream]:
-    stored = instances(Stream, _stored_streams({key.patient_id for key in organisation_ids}))
-    streams = {StreamKey(s.patient_id, s.device_id, s.sensor, s.kind): s for s in stored}
-    created = {
-        key: Stream(organisation_id=organisation_id, **key._asdict())
-        for key, organisation_id in organisation_ids.items()
-        if key not in streams
-    }
-    # One at a time, because a bulk insert gives no ids on SQLite before 3.35.
-    for stream in created.values():
-        stream.save(force_insert=True)
-    return streams | created
-
-
-def _save_streams(streams: Sequence[Stream]) -> None:
-    rows = [[stream.organisation_id, *(getattr(stream, name) for name in _STREAM_COLUMNS)] for stream in streams]
-    bulk.insert(Stream, _STREAM_COLUMNS, rows, replace=True)
 
 
 def _deferrable_ids(feeds: Mapping[StreamKey, Sequence[BatchFeed]], streams: Mapping[StreamKey, Stream]) -> set[int]:

@@ -5,17 +5,21 @@ analysing, and a fatal signal adds its traceback to that file.
 """
 
 import faulthandler
+import mmap
 import os
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, TypeVar
 
 from filelock import FileLock, Timeout
 
+from analytics.dsp.steps import Steps
+
+T = TypeVar("T")
 NO_BATCH = 0
 _ID_BYTES = 20
-_notes: list[tuple[IO[bytes], FileLock]] = []
+_notes: list[tuple[mmap.mmap, IO[bytes], FileLock]] = []
 
 
 class Crash(NamedTuple):
@@ -30,18 +34,30 @@ def watch_for_crashes(folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     descriptor, name = tempfile.mkstemp(".note", dir=folder)
     lock = FileLock(Path(name).with_suffix(".lock"), thread_local=False)
-    note = os.fdopen(descriptor, "wb", buffering=0)
+    note = os.fdopen(descriptor, "r+b", buffering=0)
     lock.acquire()
     note.write(b"%*d" % (_ID_BYTES, NO_BATCH))
     faulthandler.enable(note, all_threads=False)
-    _notes.append((note, lock))
+    # The id changes with each step of each batch, so it is written through memory, with no system call.
+    _notes.append((mmap.mmap(descriptor, _ID_BYTES), note, lock))
 
 
 def note_batch(queue_id: int) -> None:
     """Record which queue row this process is analysing, or `NO_BATCH`."""
-    for note, _ in _notes:
-        note.seek(0)
-        note.write(b"%*d" % (_ID_BYTES, queue_id))
+    for mapped, _note, _lock in _notes:
+        mapped[:] = b"%*d" % (_ID_BYTES, queue_id)
+
+
+def noting_batch(queue_id: int, work: Steps[T]) -> Steps[T]:
+    """Do a batch's work with its queue row recorded during each step, since other batches' steps come between."""
+    while True:
+        note_batch(queue_id)
+        try:
+            next(work)
+        except StopIteration as end:
+            return end.value
+        note_batch(NO_BATCH)
+        yield
 
 
 def collect_crashes(folder: Path) -> Iterator[Crash]:

@@ -62,10 +62,10 @@ def reanalyse(stream: Stream, start: float, end: float, methods: Mapping[str, st
     since = context_start if grid_start is None else grid_start
     until = min(end + CONTEXT_S, head)
 
-    recordings = separate(_stored_feeds(stream, since, until, placement))
+    recordings = separate(stored_feeds(stream, since, until, placement))
     if len(recordings) > 1:
         # What came just before a clock was set back lies later, on the old clock.
-        recordings = separate(_stored_feeds(stream, since, min(until + MAX_CLOCK_STEP_S, head), placement))
+        recordings = separate(stored_feeds(stream, since, min(until + MAX_CLOCK_STEP_S, head), placement))
     at_head = [recording for recording in recordings if min(recording[-1].end, until + LONG_BATCH_S) >= head - JOIN_S]
     ongoing = max(at_head, key=lambda recording: recording[-1].arrival, default=None)
 
@@ -119,7 +119,7 @@ def _measurements(stream: Stream, start: float, end: float) -> QuerySet[Measurem
     return measured_in([stream.patient_id], start, end).filter(stream=stream.pk)
 
 
-def _stored_feeds(stream: Stream, start: float, end: float, placement: str) -> Iterator[Feed]:
+def stored_feeds(stream: Stream, start: float, end: float, placement: str) -> Iterator[Feed]:
     """Yield a stream's stored feeds in a period, up to its head and without dead letters."""
     head = stream.head or 0
     dead_letters = QueuedBatch.objects.filter(patient_id=stream.patient_id, turn=Lane.DEAD_LETTER).values("uid")

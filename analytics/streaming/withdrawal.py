@@ -67,7 +67,8 @@ def _withdraw(period: RevisedPeriod, streams: Iterable[Stream]) -> None:
         if not BeatBlock.objects.filter(patient_id=patient_id, stream=stream.pk).exists():
             BeatShape.objects.filter(patient_id=patient_id, stream=stream.pk).delete()
         if stream.head is not None and start < stream.head <= end + 1:
-            Stream.objects.filter(pk=stream.pk).update(head=start, state=b"", finish_at=timezone.now(), finished=False)
+            no_state = {"state": b"", "holder": None, "saved_head": None}
+            Stream.objects.filter(pk=stream.pk).update(head=start, finish_at=timezone.now(), finished=False, **no_state)
     for stretch in occupied:
         _withdraw_summaries(stretch)
     if any(stream.kind != "device" for stream in streams):

@@ -100,6 +100,8 @@ class Lane(models.IntegerChoices):
     """Imported or analysed anew: it raises no alarm and is never pushed."""
     SCREENED = 4
     """Live, but plainly normal when the server was overloaded: it is analysed when there is time."""
+    PASSED_OVER = 5
+    """Screened, and now behind its stream because a later batch had to be analysed. It waits likewise."""
     DEAD_LETTER = 9
     """The analyser failed on it. It stays here until an operator has it retried."""
 

@@ -3,15 +3,15 @@
 A claim locks the batches' patients until the transaction ends, so two workers never share a patient.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from itertools import chain, zip_longest
 from math import inf
 from typing import NamedTuple
 from uuid import UUID, uuid4
 
-from django.db.models import Count, OuterRef, Subquery, Window
+from django.db.models import OuterRef, Subquery, Window
 from django.db.models.functions import RowNumber
 from django.utils import timezone
 
@@ -26,8 +26,12 @@ MAX_LIVE_BATCHES = 300
 CROWDED_BATCHES_PER_PATIENT = 2
 MAX_CROWDED_QUEUE_PER_PATIENT = 30
 """More than this means a runaway device."""
-MAX_CROWDED_WAIT = timedelta(seconds=20)
-"""In a crowded queue, a batch that has waited longer makes way for its patient's newest ones."""
+MAX_CROWDED_WAIT = timedelta(seconds=10)
+"""In a crowded queue, a patient whose batch has waited longer has all of theirs taken together."""
+CROWDED_LOOK_AHEAD = 1200
+"""How many of an organisation's batches are looked at, enough for four workers' rounds."""
+MAX_WAIT_FOR_HOLDER = timedelta(seconds=5)
+"""How long a batch is left for the worker that has its analyser in memory."""
 LEAD_IN_BATCHES = 3
 """How many screened batches are analysed with a doubtful one, to show the analyser the patient's usual beat."""
 SPARE_TIME_WAIT = timedelta(seconds=1)
@@ -65,6 +69,10 @@ class ClaimedBatch(NamedTuple):
     def is_last_part(self) -> bool:
         return self.until_s == inf
 
+    @property
+    def is_whole(self) -> bool:
+        return self.is_last_part and not self.analysed_s
+
 
 class _Candidate(NamedTuple):
     """The columns of a queue row that are needed to decide whether to claim it."""
@@ -73,40 +81,40 @@ class _Candidate(NamedTuple):
     patient_id: UUID
     device_id: UUID
     start: datetime
+    received_at: datetime
 
 
 _STORED_BATCH = Batch.objects.filter(**{name: OuterRef(name) for name in ("patient_id", "start", "uid", "device_id")})
 _LIVE = QueuedBatch.objects.filter(turn=Lane.LIVE).order_by("id")
 _CATCH_UP = QueuedBatch.objects.filter(turn=Lane.CATCH_UP)
 _SCREENED = QueuedBatch.objects.filter(turn=Lane.SCREENED)
-_BACKLOG = QueuedBatch.objects.filter(turn__in=[Lane.CATCH_UP, Lane.BACKFILL, Lane.REPROCESS, Lane.SCREENED])
+_BACKLOG = QueuedBatch.objects.filter(turn__gt=Lane.LIVE, turn__lt=Lane.DEAD_LETTER)
 _first_live = prepared(lambda: _LIVE.values_list(*_Candidate._fields)[:MAX_LIVE_BATCHES])
 _oldest_live = prepared(lambda: _LIVE.values_list("received_at")[:1])
 _any_backlog = prepared(lambda: _BACKLOG.values_list("turn")[:1])
 _first_catch_up = prepared(lambda: _CATCH_UP.values_list("device_id")[: MAX_CATCH_UP_BATCHES + 1])
 
 
-def claim_live() -> list[ClaimedBatch]:
-    """Claim a round of live batches, except those of devices that are still catching up."""
+def claim_live(held_elsewhere: Callable[[set[UUID]], set[UUID]] = lambda _patient_ids: set()) -> list[ClaimedBatch]:
+    """Claim a round of live batches, except those of devices that are still catching up.
+
+    `held_elsewhere` picks out the patients who are best left to another worker.
+    """
     candidates = [_Candidate(*row) for row in _first_live()]
     if not candidates:
         return []
-    if len(candidates) == MAX_LIVE_BATCHES:
+    is_crowded = len(candidates) == MAX_LIVE_BATCHES
+    if is_crowded:
         candidates = _fair_shares()
     catching_up = _devices_catching_up()
     candidates = [candidate for candidate in candidates if candidate.device_id not in catching_up]
-    claimed: list[_Candidate] = []
-    # Other workers may hold the first patients. A patient found locked stays out, which keeps their batches in order.
-    tried_ids: set[UUID] = set()
-    locked_ids: set[UUID] = set()
-    for first in range(0, len(candidates), MAX_LIVE_BATCHES):
-        share = candidates[first : first + MAX_LIVE_BATCHES]
-        new_ids = {candidate.patient_id for candidate in share} - tried_ids
-        tried_ids |= new_ids
-        locked_ids |= try_lock_patients(new_ids)
-        claimed += [candidate for candidate in share if candidate.patient_id in locked_ids]
-        if len(claimed) >= MAX_LIVE_BATCHES // 2:
-            break
+    left_ids = held_elsewhere({candidate.patient_id for candidate in candidates})
+    left_ids -= _waiting_since(candidates, MAX_WAIT_FOR_HOLDER)
+    claimed = _lock_some([candidate for candidate in candidates if candidate.patient_id not in left_ids])
+    if is_crowded and (behind_ids := _waiting_since(claimed, MAX_CROWDED_WAIT)):
+        claimed = [candidate for candidate in claimed if candidate.patient_id not in behind_ids]
+        theirs = map(_Candidate._make, _queued_of(int(Lane.LIVE), behind_ids))
+        claimed += [candidate for candidate in theirs if candidate.device_id not in catching_up]
     return _load_round(claimed, live=True)
 
 
@@ -127,7 +135,7 @@ def claim_backlog() -> list[ClaimedBatch]:
         return batches
     oldest = oldest_live()
     if oldest is None or timezone.now() - oldest < SPARE_TIME_WAIT:
-        batches = _claim_lane(Lane.SCREENED, MAX_BACKLOG_BATCHES)
+        batches = _claim_lane(Lane.SCREENED, MAX_BACKLOG_BATCHES) or _claim_lane(Lane.PASSED_OVER, MAX_BACKLOG_BATCHES)
     return batches or _claim_lane(Lane.REPROCESS, MAX_BACKLOG_BATCHES)
 
 
@@ -139,14 +147,15 @@ def put_off(screened: Sequence[ClaimedBatch]) -> None:
 
 
 def recall_screened(doubtful: Sequence[ClaimedBatch]) -> list[ClaimedBatch]:
-    """Claim the screened batches that lead up to doubtful ones. Their devices' earlier ones become late data."""
-    device_ids = {batch.device_id for batch in doubtful}
-    if not device_ids:
+    """Claim the screened batches that lead up to doubtful ones. Their devices' earlier ones are passed over."""
+    if not doubtful:
         return []
-    waiting = _SCREENED.filter(patient_id__in={batch.patient_id for batch in doubtful}, device_id__in=device_ids)
-    numbered = waiting.annotate(age=Window(RowNumber(), partition_by=["patient_id", "device_id"], order_by="-start"))
-    lead_ins = [_Candidate(*row) for row in numbered.filter(age__lte=LEAD_IN_BATCHES).values_list(*_Candidate._fields)]
-    waiting.exclude(id__in=[candidate.id for candidate in lead_ins]).update(turn=Lane.BACKFILL)
+    by_device: dict[tuple[UUID, UUID], list[_Candidate]] = {(b.patient_id, b.device_id): [] for b in doubtful}
+    for candidate in map(_Candidate._make, _queued_of(int(Lane.SCREENED), {batch.patient_id for batch in doubtful})):
+        by_device.get((candidate.patient_id, candidate.device_id), []).append(candidate)
+    if earlier_ids := [candidate.id for own in by_device.values() for candidate in own[:-LEAD_IN_BATCHES]]:
+        QueuedBatch.objects.filter(id__in=earlier_ids).update(turn=Lane.PASSED_OVER)
+    lead_ins = [candidate for own in by_device.values() for candidate in own[-LEAD_IN_BATCHES:]]
     return [batch for batch, _duration_s in _load(lead_ins)]
 
 
@@ -157,8 +166,13 @@ def finish(batches: Sequence[ClaimedBatch], deferred_ids: set[int]) -> None:
     for batch in analysed:
         if not batch.is_last_part:
             QueuedBatch.objects.filter(id=batch.id).update(analysed_s=batch.until_s)
-    if deferred_ids:
-        QueuedBatch.objects.filter(id__in=deferred_ids).update(turn=Lane.BACKFILL)
+    defer(deferred_ids)
+
+
+def defer(queue_ids: set[int]) -> None:
+    """Move claimed batches to the backlog, to be analysed as late data."""
+    if queue_ids:
+        QueuedBatch.objects.filter(id__in=queue_ids).update(turn=Lane.BACKFILL)
 
 
 def dead_letter(queue_ids: Sequence[int], error: str) -> None:
@@ -196,32 +210,62 @@ def backlog_size(received_before: datetime) -> int:
     return _BACKLOG.filter(received_at__lt=received_before).count()
 
 
+def _waiting_since(candidates: Sequence[_Candidate], wait: timedelta) -> set[UUID]:
+    """Return the patients of the candidates that arrived longer ago than `wait`."""
+    since = timezone.now() - wait
+    return {candidate.patient_id for candidate in candidates if candidate.received_at < since}
+
+
+def _lock_some(candidates: Sequence[_Candidate]) -> list[_Candidate]:
+    """Lock the first candidates' patients, and go further down the list if other workers hold them.
+
+    A patient found locked stays out, which keeps their batches in order.
+    """
+    claimed: list[_Candidate] = []
+    tried_ids: set[UUID] = set()
+    locked_ids: set[UUID] = set()
+    for first in range(0, len(candidates), MAX_LIVE_BATCHES):
+        share = candidates[first : first + MAX_LIVE_BATCHES]
+        new_ids = {candidate.patient_id for candidate in share} - tried_ids
+        tried_ids |= new_ids
+        locked_ids |= try_lock_patients(new_ids)
+        claimed += [candidate for candidate in share if candidate.patient_id in locked_ids]
+        if len(claimed) >= MAX_LIVE_BATCHES // 2:
+            break
+    return claimed
+
+
 def _fair_shares() -> list[_Candidate]:
     """Choose from a crowded queue a few batches of each patient, alternating between organisations.
 
-    A flood then delays only its own patient. A patient who is far behind waits a round, and keeps only their newest.
+    A flood then delays only its own patient, who waits a round and keeps only their newest batches.
     """
-    numbered = _LIVE.annotate(
-        position=Window(RowNumber(), partition_by="patient_id", order_by="id"),
-        queue_length=Window(Count("id"), partition_by="patient_id"),
-    )
-    first_few = numbered.filter(position__lte=CROWDED_BATCHES_PER_PATIENT)
+    rows = _first_of_each_organisation()
+    queue_lengths = Counter(patient_id for _, _, patient_id, *_ in rows)
+    runaway_ids = {patient_id for patient_id, length in queue_lengths.items() if length > MAX_CROWDED_QUEUE_PER_PATIENT}
+    if runaway_ids:
+        _keep_newest(try_lock_patients(runaway_ids))
     by_organisation: dict[UUID, list[_Candidate]] = defaultdict(list)
-    behind_ids = set()
-    overdue = timezone.now() - MAX_CROWDED_WAIT
-    for organisation_id, queue_length, received_at, *columns in first_few.values_list(
-        "organisation_id", "queue_length", "received_at", *_Candidate._fields
-    ):
+    taken = dict.fromkeys(runaway_ids, CROWDED_BATCHES_PER_PATIENT)
+    for organisation_id, *columns in rows:
         candidate = _Candidate(*columns)
-        allowed = CROWDED_BATCHES_PER_PATIENT if received_at < overdue else MAX_CROWDED_QUEUE_PER_PATIENT
-        if queue_length > allowed:
-            behind_ids.add(candidate.patient_id)
-        elif candidate.patient_id not in behind_ids:
+        count = taken[candidate.patient_id] = taken.get(candidate.patient_id, 0) + 1
+        if count <= CROWDED_BATCHES_PER_PATIENT:
             by_organisation[organisation_id].append(candidate)
-    if behind_ids:
-        _keep_newest(try_lock_patients(behind_ids))
     interleaved = chain.from_iterable(zip_longest(*by_organisation.values()))
     return [candidate for candidate in interleaved if candidate is not None]
+
+
+@prepared
+def _first_of_each_organisation() -> Rows:
+    numbered = _LIVE.annotate(position=Window(RowNumber(), partition_by="organisation_id", order_by="id"))
+    return numbered.filter(position__lte=CROWDED_LOOK_AHEAD).values_list("organisation_id", *_Candidate._fields)
+
+
+@prepared
+def _queued_of(lane: int, patient_ids: set[UUID]) -> Rows:
+    rows = QueuedBatch.objects.filter(turn=lane, patient_id__in=patient_ids)
+    return rows.order_by("patient_id", "start", "id").values_list(*_Candidate._fields)
 
 
 def _keep_newest(patient_ids: set[UUID]) -> None:
@@ -242,23 +286,22 @@ def _devices_catching_up() -> set[UUID]:
 def _claim_lane(lane: Lane, limit: int, before_live: bool = False) -> list[ClaimedBatch]:
     """Claim up to `limit` batches of a backlog lane, starting at a random patient so that none holds up the others.
 
-    Unless `before_live` is set, patients who have live batches queued are skipped. Backfill is out of order anyway, so
-    a patient's newest goes first.
+    Unless `before_live` is set, the patients of the next live round are skipped. Backfill is out of order anyway, so a
+    patient's newest goes first.
     """
     queued = QueuedBatch.objects.filter(turn=lane)
     patient_ids = queued.order_by("patient_id").values_list("patient_id", flat=True)
     candidates: list[_Candidate] = []
     visited: set[UUID] = set()
     previous_id = uuid4()
+    next_live_ids = set() if before_live else {_Candidate(*row).patient_id for row in _first_live()}
     while len(candidates) < limit and len(visited) < MAX_BACKLOG_PATIENTS:
         patient_id = patient_ids.filter(patient_id__gt=previous_id).first() or patient_ids.first()
         if patient_id is None or patient_id in visited:
             break
         visited.add(patient_id)
         previous_id = patient_id
-        if not before_live and _LIVE.filter(patient_id=patient_id).exists():
-            continue
-        if try_lock_patients([patient_id]):
+        if patient_id not in next_live_ids and try_lock_patients([patient_id]):
             order = "-start" if lane == Lane.BACKFILL else "start"
             rows = queued.filter(patient_id=patient_id).order_by(order, "id").values_list(*_Candidate._fields)
             candidates += [_Candidate(*row) for row in rows[: limit - len(candidates)]]

@@ -62,11 +62,11 @@ def in_force(own: list[Rule], defaults: list[Rule]) -> list[Rule]:
     """Combine a patient's or a pathway's enabled rules with the defaults that none of their rules overrides."""
     if not own:
         return defaults
-    subjects = {rule.subject for rule in own}
+    variables = {rule.variable for rule in own}
     kept = [
         default
         for default in defaults
-        if default.subject not in subjects or not any(rule.overrides(default) for rule in own)
+        if default.variable not in variables or not any(rule.overrides(default) for rule in own)
     ]
     return [rule for rule in own if rule.enabled] + kept
 

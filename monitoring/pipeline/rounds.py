@@ -33,18 +33,19 @@ logger = logging.getLogger(__name__)
 
 
 @across_organisations("the queue holds every organisation's batches")
-def run_round(claim: Callable[[], list[ClaimedBatch]]) -> int:
+def run_round(claim: Callable[[], list[ClaimedBatch]], hold: bool = False) -> int:
     """Analyse the batches that `claim` returns, and return how many it claimed.
 
     A round is one transaction, so a batch leaves the queue together with all of its effects, or not at all.
     If the analyser fails, the batches at fault are dead-lettered and the round starts again without them.
+    `hold` is for a worker, which may keep the analysers in its memory.
     """
     while True:
         try:
             with transaction.atomic():
                 batches = claim()
                 if batches:
-                    _analyse(triage(batches))
+                    _analyse(triage(batches), hold)
             _count_delays(batches)
             return len(batches)
         except AnalysisError as error:
@@ -52,10 +53,10 @@ def run_round(claim: Callable[[], list[ClaimedBatch]]) -> int:
             queue.dead_letter([batch.id for batch in error.batches], error.cause_name)
 
 
-def _analyse(triaged: Triage) -> None:
+def _analyse(triaged: Triage, hold: bool) -> None:
     changes = Changes()
     if batches := triaged.to_analyse + triaged.values_only:
-        changes, deferred_ids = analyse_batches(batches)
+        changes, deferred_ids = analyse_batches(batches, hold)
         queue.finish(triaged.to_analyse, deferred_ids)
     alarm_and_publish(changes, triaged.heart_rates)
 

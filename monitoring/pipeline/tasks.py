@@ -3,14 +3,14 @@
 import logging
 import threading
 import time
-from functools import cache
+from functools import cache, partial
 
 from celery import shared_task
 from django.conf import settings
 from django.db import connection
 
 from accounts.infra.tenancy import across_organisations
-from analytics.streaming import crashes
+from analytics.streaming import crashes, holding
 from analytics.streaming.warmup import warm_up_unless_compiling
 from devices.recordings import queue
 from devices.recordings.waking import wake_workers
@@ -26,19 +26,25 @@ _analysis_lock = threading.Lock()
 
 @shared_task(name="monitoring.tasks.analyse_waiting", queue="analysis")
 def analyse_queued() -> None:
-    """Analyse live batches until none is queued, or hand over to a new task after `MAX_TASK_S`.
+    analyse_live(as_worker=True)
 
-    SQLite has one writer, so there the backlog is analysed here too, between live rounds.
+
+def analyse_live(as_worker: bool) -> None:
+    """Analyse live batches until none is queued or expected, or hand over to a new task after `MAX_TASK_S`.
+
+    A worker holds its patients' analysers, and leaves other workers theirs. SQLite has one writer, so there the backlog
+    is analysed here too, between live rounds.
     """
     _prepare_process()
+    claim_live = partial(queue.claim_live, holding.held_elsewhere) if as_worker else queue.claim_live
     claim_older = queue.claim_catch_up if settings.WARDLESS_PRODUCTION else queue.claim_backlog
     deadline = time.monotonic() + MAX_TASK_S
     with _analysis_lock:
         while time.monotonic() < deadline:
             next_round = time.monotonic() + LIVE_PERIOD_S
-            live_count = rounds.run_round(queue.claim_live)
+            live_count = rounds.run_round(claim_live, hold=as_worker)
             older_count = rounds.run_round(claim_older)
-            if not live_count and not older_count:
+            if not (holding.holds_any() or live_count or older_count):
                 return
             pause_between_rounds(0 if older_count else next_round - time.monotonic())
     wake_workers()

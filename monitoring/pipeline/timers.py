@@ -12,10 +12,12 @@ from analytics.streaming.warmup import warm_up_hrv
 from devices.recordings import queue
 from devices.recordings.waking import wake_workers
 from monitoring.pipeline import rounds
-from monitoring.pipeline.tasks import analyse_queued, dead_letter_crashed_batches, drain_backlog, pause_between_rounds
+from monitoring.pipeline.tasks import analyse_live, dead_letter_crashed_batches, drain_backlog, pause_between_rounds
 
 TAKE_OVER_AFTER = timedelta(seconds=5)
 """How long the queue may stand still before the timer process analyses it in place of a worker."""
+STANDSTILL = timedelta(seconds=2)
+"""Longer than a live round takes."""
 
 
 @periodic(every_s=0.25, role="jobs")
@@ -42,13 +44,18 @@ def watch_backlog() -> None:
 @periodic(every_s=1)
 @across_organisations("the queue holds every organisation's batches")
 def watch_queue() -> None:
-    """Wake the workers in case a wake-up was lost, and analyse live batches if no worker is doing so."""
+    """Wake the workers in case a wake-up was lost, and analyse live batches if no worker is doing so.
+
+    A queue that is long but moving is left to them: this process would only take their processor and their analysers.
+    """
     oldest = queue.oldest_live()
-    if oldest and timezone.now() - oldest > TAKE_OVER_AFTER:
-        dead_letter_crashed_batches()
-        analyse_queued()
-    elif oldest or queue.has_backlog():
+    if oldest or queue.has_backlog():
         wake_workers()
+    if oldest and timezone.now() - oldest > TAKE_OVER_AFTER - STANDSTILL:
+        time.sleep(STANDSTILL.total_seconds())
+        if queue.oldest_live() == oldest:
+            dead_letter_crashed_batches()
+            analyse_live(as_worker=False)
 
 
 @periodic(every_s=2)

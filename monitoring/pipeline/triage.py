@@ -4,6 +4,7 @@ A batch that the screen finds plain gives its tile a heart rate, and waits for i
 other batch is analysed at once, as are the values that a device worked out itself.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -37,6 +38,8 @@ from monitoring.alarms.technical.availability import FROM_MINUTES, FROM_ONE_WIND
 OVERLOADED_AFTER = timedelta(seconds=2)
 MIN_OVERLOADED_ROUND = 100
 """A round of fewer batches is soon over, however long they have waited."""
+MAX_UNSCREENED_WAIT = timedelta(seconds=20)
+"""A device that cannot be screened, and is further behind than this, has only its newest batches analysed now."""
 RATE_MARGIN_BPM = 5
 """How near a rule's limit the screen's heart rate may come."""
 MAX_LOOK_BACK_S = 300
@@ -66,11 +69,15 @@ def triage(batches: list[ClaimedBatch]) -> Triage:
     candidates = [batch for batch in batches if batch.turn == Lane.LIVE and (overloaded or batch.screened_beat)]
     if not candidates:
         return Triage(batches)
+    candidates.sort(key=lambda batch: batch.start)
     rules = rules_of({batch.patient_id: batch.organisation_id for batch in candidates})
     baselines = _baselines(candidates, rules)
+    unscreened = [batch for batch in candidates if overloaded and batch.device_id not in baselines]
+    deferred_ids = _overdue_but_newest(unscreened)
+    queue.defer(deferred_ids)
     result = Triage([])
     screened = []
-    for batch in sorted(candidates, key=lambda batch: batch.start):
+    for batch in candidates:
         # After a doubtful batch the device has no baseline, so its later ones are analysed too.
         baseline = baselines.pop(batch.device_id, None)
         if baseline is None or batch.analysed_s or not batch.is_last_part:
@@ -89,7 +96,7 @@ def triage(batches: list[ClaimedBatch]) -> Triage:
 
     screened_ids = {batch.id for batch in screened}
     screened_devices = {batch.device_id for batch in screened}
-    rest = [batch for batch in batches if batch.id not in screened_ids]
+    rest = [batch for batch in batches if batch.id not in screened_ids and batch.id not in deferred_ids]
     interrupted = [b for b in rest if b.turn == Lane.LIVE and (b.screened_beat or b.device_id in screened_devices)]
     result.to_analyse = rest + queue.recall_screened(interrupted)
     return result
@@ -99,6 +106,16 @@ def _is_overloaded(batches: Sequence[ClaimedBatch]) -> bool:
     if len(batches) < MIN_OVERLOADED_ROUND:
         return False
     return timezone.now() - min(batch.received_at for batch in batches) > OVERLOADED_AFTER
+
+
+def _overdue_but_newest(batches: Sequence[ClaimedBatch]) -> set[int]:
+    """Return the queue ids of long overdue batches that must make way for their devices' newest, given in order."""
+    overdue = timezone.now() - MAX_UNSCREENED_WAIT
+    by_device = defaultdict(list)
+    for batch in batches:
+        by_device[batch.device_id].append(batch)
+    behind = [own for own in by_device.values() if own[0].received_at < overdue]
+    return {batch.id for own in behind for batch in own[: -queue.CROWDED_BATCHES_PER_PATIENT]}
 
 
 def _baselines(batches: Sequence[ClaimedBatch], rules: dict[UUID, list[Rule]]) -> dict[UUID, _Baseline]:

@@ -23,7 +23,7 @@ def system_status(channel_layer_up: bool = True) -> dict[str, Any]:
     """Return the system's health for the organisation in scope. `problems` are sentences for staff."""
     live_s = queue.longest_wait_s(Lane.LIVE)
     late_s = max(queue.longest_wait_s(Lane.CATCH_UP), queue.longest_wait_s(Lane.BACKFILL))
-    screened_s = queue.longest_wait_s(Lane.SCREENED)
+    screened_s = max(queue.longest_wait_s(Lane.SCREENED), queue.longest_wait_s(Lane.PASSED_OVER))
     problems = []
     if group_commit.is_failing():
         problems.append(_("Uploads cannot be stored; the disk may be full. Values and alarms are delayed."))

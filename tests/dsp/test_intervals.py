@@ -74,4 +74,4 @@ def test_a_sparing_analyser_measures_its_first_windows_and_then_once_a_minute():
     assert [(m.t, m.span) for m in spared] == [(0, 10), (10, 10), (20, 10), (60, 60), (120, 60)]
     whole = {m.t: m.value for m in analyse(pieces).measurements if m.variable == "qtc"}
     assert list(whole) == list(range(0, 190, 10))
-    assert spared[-1].value == whole[170]
+    assert spared[-1].value == whole[120]

@@ -18,8 +18,8 @@ CRASHING = """
 import ctypes
 from analytics.dsp import Analyser
 from monitoring.cli.main import main
-push = Analyser.push
-Analyser.push = lambda self, signals, *start: (
+push = Analyser.push_in_steps
+Analyser.push_in_steps = lambda self, signals, *start: (
     ctypes.string_at(0) if any(s.name == "fatal" for s in signals) else push(self, signals, *start)
 )
 main()

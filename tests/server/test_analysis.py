@@ -79,8 +79,10 @@ def test_measurements_are_paged_without_loss_or_repeat(ours):
 
 
 def test_a_batch_that_breaks_the_analyser_is_set_aside_and_the_others_go_on(ours, monkeypatch):
-    patient, start, push = ours.enrol(), ago(60), dsp.Analyser.push
-    monkeypatch.setattr(dsp.Analyser, "push", lambda self, s, at: 1 / 0 if at == start + 10 else push(self, s, at))
+    patient, start, push = ours.enrol(), ago(60), dsp.Analyser.push_in_steps
+    monkeypatch.setattr(
+        dsp.Analyser, "push_in_steps", lambda self, s, at: 1 / 0 if at == start + 10 else push(self, s, at)
+    )
     patient.upload(ecg_batches(start, [70] * 3))
     analyse()
     assert [time for time, _, _ in rates(patient)] == [iso(start), iso(start + 20)]

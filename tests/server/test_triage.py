@@ -74,7 +74,7 @@ def test_a_pause_alarms_before_the_batches_that_were_put_off_are_analysed(ours, 
 
     [alarm] = patient.alarms()
     assert ("ause" in alarm["title"], alarm["late"]) == (True, False)
-    assert set(lanes()) == {Lane.BACKFILL}
+    assert set(lanes()) == {Lane.PASSED_OVER}
     analyse()
     assert [a["id"] for a in patient.alarms()] == [alarm["id"]]
     assert [row[1] for row in rates(patient)] == pytest.approx([row[1] for row in rates(calm)], abs=1)
@@ -141,7 +141,6 @@ def test_a_patient_who_is_far_behind_has_their_newest_batches_analysed_first(our
     patient.upload(recorded(start, heart(100, (92, 96.5))))
     with across_organisations("test"):
         QueuedBatch.objects.update(received_at=timezone.now() - timedelta(seconds=60))
-    rounds.run_round(queue.claim_live)
     rounds.run_round(queue.claim_live)
     assert (len(rates(patient)), set(lanes()), len(patient.alarms())) == (2, {Lane.BACKFILL}, 1)
     with ours.scope():

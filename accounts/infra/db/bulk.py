@@ -22,17 +22,18 @@ def insert(
     *,
     replace: bool = False,
     skip_existing: bool = False,
+    keep: tuple[str, ...] = (),
     where: str = "",
 ) -> None:
     """Insert rows of (organisation id, *columns). A row whose primary key exists may be replaced or skipped.
 
-    `where` is SQL that limits which rows are replaced.
+    A replaced row's columns in `keep` stay as they are. `where` is SQL that limits which rows are replaced.
     """
     if not rows:
         return
     for organisation_id in {row[_ORGANISATION_COLUMN] for row in rows}:
         organisation_for_write(model, organisation_id)
-    sql = _statement(model, tuple(columns), replace, skip_existing)
+    sql = _statement(model, tuple(columns), replace, skip_existing, keep)
     if where:
         sql += f" WHERE {where}"
     with connection.cursor() as cursor:
@@ -45,13 +46,15 @@ def insert(
 
 
 @cache
-def _statement(model: type[TenantModel], columns: tuple[str, ...], replace: bool, skip: bool) -> str:
+def _statement(
+    model: type[TenantModel], columns: tuple[str, ...], replace: bool, skip: bool, keep: tuple[str, ...]
+) -> str:
     names = ", ".join(f'"{name}"' for name in ("organisation_id", *columns))
     key = [str(field.column) for field in model._meta.pk_fields]
     on_conflict = " ON CONFLICT DO NOTHING" if skip else ""
     if replace:
         target = ", ".join(f'"{name}"' for name in key)
-        changes = ", ".join(f'"{name}" = excluded."{name}"' for name in columns if name not in key)
+        changes = ", ".join(f'"{name}" = excluded."{name}"' for name in columns if name not in (*key, *keep))
         on_conflict = f" ON CONFLICT ({target}) DO UPDATE SET {changes}"
     values = _values_clause(model, ("organisation_id", *columns))
     return f'INSERT INTO "{model._meta.db_table}" ({names}) {values}{on_conflict}'

@@ -8,6 +8,7 @@ from uuid import UUID, uuid4
 
 from django.db import DEFAULT_DB_ALIAS, connection
 from django.db.models import Model, QuerySet
+from django.db.models.base import ModelState
 from django.db.models.expressions import RawSQL
 from django.db.transaction import TransactionManagementError
 
@@ -58,9 +59,17 @@ def prepared(build: Callable[..., Rows]) -> Callable[..., list[Any]]:
 
 
 def instances(model: type[M], rows: list[Any]) -> list[M]:
-    """Build model instances from the rows of a `values_list()` that names no field."""
+    """Build model instances from the rows of a `values_list()` that names no field.
+
+    They are built as unpickling builds them, because `Model.__init__` costs several times what fetching a row does.
+    """
     names = columns_of(model)
-    return [model.from_db(DEFAULT_DB_ALIAS, names, row) for row in rows]
+    built = [model.__new__(model) for _ in rows]
+    for one, row in zip(built, rows, strict=True):
+        state = ModelState()
+        state.adding, state.db = False, DEFAULT_DB_ALIAS
+        vars(one).update(zip(names, row, strict=True), _state=state)
+    return built
 
 
 def instance(model: type[M], rows: list[Any]) -> M | None:

@@ -7,6 +7,7 @@ from analytics.dsp.intervals.network import Waves, mark
 from analytics.dsp.intervals.usual_beat import usual_beat
 from analytics.dsp.results import Findings, Measurement
 from analytics.dsp.stage import State, Window
+from analytics.dsp.windows import WINDOW_S
 
 VARIABLES = ("pr", "qrs", "qt", "qtc")
 EACH_MINUTE = {"intervals": "each minute"}
@@ -29,10 +30,10 @@ WITHOUT_INTERVALS = {"vt": "ventricular tachycardia", "vf": "ventricular fibrill
 
 
 class IntervalStage:
-    """Adds each window's intervals. State: `since`, the start of the first window.
+    """Adds each window's intervals. State: `since`, the start of the first window, and the `minute`'s readings.
 
-    With `EACH_MINUTE` among the methods, after a stream's first windows it measures only the last of each minute, as
-    that minute's. Intervals change slowly, and four values a window would take more room than all others together.
+    With `EACH_MINUTE` among the methods, after a stream's first windows it measures only one in each minute, as that
+    minute's. Intervals change slowly, and four values a window would take more room than all others together.
     """
 
     def __init__(self, state: State, methods: Mapping[str, str]) -> None:
@@ -40,14 +41,23 @@ class IntervalStage:
         self.each_minute = EACH_MINUTE.items() <= methods.items()
 
     def push(self, window: Window, findings: Findings) -> None:
-        start, span = window.start, window.span
-        opening_end = self.state.setdefault("since", start) + OPENING_S
-        if self.each_minute and start > opening_end:
-            start, span = (window.start + SLACK_S) // MINUTE_S * MINUTE_S, MINUTE_S
-            if start < opening_end or window.start + window.span + SLACK_S < start + MINUTE_S:
-                return
-        for name, (value, quality, reason) in _measure(window, findings).items():
-            findings.measurements.append(Measurement(name, start, span, value, not reason, quality, "ecg", reason))
+        opening_end = self.state.setdefault("since", window.start) + OPENING_S
+        if not self.each_minute or window.start <= opening_end:
+            _report(_measure(window, findings), window.start, window.span, findings)
+            return
+        minute = (window.start + SLACK_S) // MINUTE_S * MINUTE_S
+        if minute < opening_end:
+            return
+        is_last = window.start + window.span + SLACK_S >= minute + MINUTE_S
+        measured_minute, readings = self.state.get("minute", (None, {}))
+        # Devices cut their windows at different moments, which spreads a ward's measuring over the first 40 s.
+        is_due = window.start - minute + SLACK_S >= 4 * ((window.start + SLACK_S) % WINDOW_S) - 1
+        if measured_minute != minute and (is_due or is_last):
+            readings = _measure(window, findings)
+            self.state["minute"] = minute, readings
+        if is_last:
+            _report(readings, minute, MINUTE_S, findings)
+            del self.state["minute"]
 
     def flush(self, findings: Findings) -> None:
         pass
@@ -55,6 +65,11 @@ class IntervalStage:
 
 Reading = tuple[float | None, float, str]
 """A value, its quality, and the reason if it is withheld."""
+
+
+def _report(readings: Mapping[str, Reading], start: float, span: float, findings: Findings) -> None:
+    for name, (value, quality, reason) in readings.items():
+        findings.measurements.append(Measurement(name, start, span, value, not reason, quality, "ecg", reason))
 
 
 def _withheld(reason: str) -> Reading:

@@ -47,7 +47,10 @@ def changes_by_patient(changes: Changes) -> dict[UUID, PatientChanges]:
     }
     for value in changes.values:
         by_patient[value.patient_id].values.setdefault(value.variable, []).append(value)
-    for value in changes.current:
+    current = (
+        sorted([*changes.overtaken, *changes.current], key=lambda v: v.t) if changes.overtaken else changes.current
+    )
+    for value in current:
         by_patient[value.patient_id].current.setdefault(value.variable, []).append(value)
     for episode in changes.episodes:
         by_patient[episode.patient_id].episodes.setdefault(episode.kind, []).append(episode)

@@ -99,7 +99,7 @@ def _not_analysed(now: datetime, limits: FaultLimits) -> Iterator[Fault]:
     kinds = (
         (Q(turn=Lane.LIVE), timedelta(0)),
         (Q(turn__in=(Lane.CATCH_UP, Lane.BACKFILL)), BACKLOG_GRACE),
-        (Q(turn=Lane.SCREENED), SCREENED_GRACE),
+        (Q(turn__in=(Lane.SCREENED, Lane.PASSED_OVER)), SCREENED_GRACE),
         (Q(turn=Lane.DEAD_LETTER, received_at__gte=recent, start__gte=now - timedelta(days=1)), timedelta(0)),
     )
     for kind, allowance in kinds:

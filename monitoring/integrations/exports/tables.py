@@ -29,6 +29,7 @@ COLUMNS_LEFT_OUT = {
     "reports.Content.sealed_pseudonymous_pdf",
     "recordings.QueuedBatch.usual_beat",
     "analytics.Stream.state",
+    "analytics.Stream.holder",
     "integrations.Export.sealed",
 }
 """Signals and reports are in files of their own; the others are working state and a key."""

@@ -15,7 +15,7 @@ from accounts.infra.scope import SCOPE, AllOrganisations, Scope
 PLANNER_SETTINGS = "SET jit = off; SET plan_cache_mode = force_generic_plan; SET random_page_cost = 1.1"
 _UUID_OID = 2950
 # Every query of a round returns the same few ids, and parsing one costs more than fetching it.
-_parse_uuid = lru_cache(maxsize=2**12)(UUID)
+_parse_uuid = lru_cache(maxsize=2**16)(UUID)
 _UUID_TYPE = new_type((_UUID_OID,), "UUID", lambda text, _cursor: text and _parse_uuid(text))
 
 
