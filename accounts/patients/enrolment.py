@@ -18,7 +18,7 @@ from accounts.patients.models import Patient
 from accounts.patients.signals import patient_changed
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def enrol_patient(*, by: Caller, **details: Any) -> Patient:
     """Create a patient with the organisation's next number. `details` are fields of the patient and identity."""
     Organisation.objects.filter(pk=by.organisation_id).update(last_patient_number=F("last_patient_number") + 1)

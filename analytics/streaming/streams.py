@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import NamedTuple
 from uuid import UUID
 
+from django.db import connection
 from django.db.models import BinaryField, Case, When
 
 from accounts.infra.db import bulk
@@ -30,12 +31,18 @@ def get_or_create_streams(organisation_ids: Mapping[StreamKey, UUID]) -> dict[St
         if stream.holder == HOLDER:
             del stream.state
         streams[StreamKey(stream.patient_id, stream.device_id, stream.sensor, stream.kind)] = stream
-    # One at a time, because a bulk insert gives no ids on SQLite before 3.35.
-    for key, organisation_id in organisation_ids.items():
-        if key not in streams:
-            streams[key] = Stream(organisation_id=organisation_id, **key._asdict())
-            streams[key].save(force_insert=True)
-    return streams
+    new = {
+        key: Stream(organisation_id=organisation_id, **key._asdict())
+        for key, organisation_id in organisation_ids.items()
+        if key not in streams
+    }
+    if connection.features.can_return_rows_from_bulk_insert:
+        Stream.objects.bulk_create(new.values())
+    else:
+        # SQLite before 3.35 gives no ids for a bulk insert.
+        for stream in new.values():
+            stream.save(force_insert=True)
+    return streams | new
 
 
 def save_streams(streams: Sequence[Stream]) -> None:

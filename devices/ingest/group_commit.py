@@ -13,6 +13,8 @@ from devices.ingest.fair_queue import FairQueue
 from devices.ingest.upload import UploadRequest, UploadResponse
 
 FAILURE_REMEMBERED_S = 60
+MIN_DOZING_GROUP = 20
+DOZE_S = 0.02
 logger = logging.getLogger(__name__)
 _failing_until = 0.0
 
@@ -59,7 +61,19 @@ class GroupCommitter:
                 if not future.done():
                     future.set_result(response)
             uploads_seen = len(group) + 1 if self.queue else len(group)
-            await asyncio.sleep(self._pause_after(time.monotonic() - began, uploads_seen))
+            pause_s = self._pause_after(time.monotonic() - began, uploads_seen)
+            await (_doze(pause_s) if uploads_seen >= MIN_DOZING_GROUP else asyncio.sleep(pause_s))
+
+
+async def _doze(seconds: float) -> None:
+    """Wait with the whole event loop asleep for short spells, so that it wakes to several uploads and not to each."""
+    until = time.monotonic() + seconds
+    await asyncio.sleep(0)
+    while (left_s := until - time.monotonic()) > 0:
+        time.sleep(min(left_s, DOZE_S))
+        # An upload takes two turns of the loop: one to read it, and one to queue it.
+        await asyncio.sleep(0)
+        await asyncio.sleep(0)
 
 
 def is_failing() -> bool:

@@ -48,8 +48,9 @@ def rules_of(organisation_ids: Mapping[UUID, UUID]) -> dict[UUID, list[Rule]]:
 @prepared
 def _unretired(patient_ids: list[UUID], organisation_ids: set[UUID]) -> Rows:
     of_pathways = Q(pathway_id__in=Patient.objects.filter(pk__in=patient_ids).values("pathway_id"))
-    of_organisations = Q(patient=None, pathway=None, organisation_id__in=organisation_ids, enabled=True)
-    wanted = Q(patient_id__in=patient_ids) | of_pathways | of_organisations
+    of_organisations = Q(pathway=None, organisation_id__in=organisation_ids, enabled=True)
+    # Both halves name the patient, so that its index serves them. Otherwise every rule is read.
+    wanted = Q(patient_id__in=patient_ids) | (Q(patient=None) & (of_pathways | of_organisations))
     return Rule.objects.filter(wanted, retired_at=None).values_list()
 
 

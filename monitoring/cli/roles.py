@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 import uvicorn
-from celery.signals import task_failure
-from django.db import connection
+from celery.signals import task_failure, task_prerun
+from django.db import close_old_connections, connection
 
 from accounts.infra.periodic import Timer, discover_timers, timer_name
 from monitoring.alarms.technical.heartbeats import SAFETY_TIMERS, record_success
@@ -73,6 +73,12 @@ def _repeat(name: str, timer: Timer, stop: threading.Event) -> None:
             connection.close()
         if timer.every_s >= MAX_IDLE_CONNECTION_S:
             connection.close()
+
+
+@task_prerun.connect
+def _check_connection(**_: Any) -> None:
+    """Have a kept database connection checked before a task uses it, as Django does before a request."""
+    close_old_connections()
 
 
 @task_failure.connect

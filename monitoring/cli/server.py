@@ -23,6 +23,8 @@ JOBS_NICENESS = 5
 """Live batches get the processor first. Much nicer, and a job would hold its patients' locks for too long."""
 MAX_DEFAULT_WORKERS = 6
 """One web server cannot keep more than this busy."""
+YOUNG_OBJECTS = 50_000
+"""The garbage collector waits for this many. By default it would look at a round's objects dozens of times."""
 MAX_WARM_UP_S = 60
 """The first start compiles the analyser. Phones keep their batches meanwhile, which is better than a late alarm."""
 
@@ -58,6 +60,7 @@ def run_role(role: str, listener: socket.socket | None = None) -> None:
     """Run one role in this process until SIGINT or SIGTERM. Only the web role has a `listener`."""
     end_with_supervisor()
     counters.start_flushing()
+    gc.set_threshold(YOUNG_OBJECTS)
     stop = threading.Event()
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(signal_number, lambda *_: stop.set())

@@ -11,6 +11,7 @@ from accounts.infra.times import iso
 from analytics.models import Latest
 from devices.recordings import queue
 from devices.recordings.models import Lane, QueuedBatch
+from monitoring.alarms.engine import thresholds
 from monitoring.alarms.technical.inputs import lost_inputs
 from monitoring.pipeline import rounds, triage
 from monitoring.sockets.status import system_status
@@ -148,3 +149,26 @@ def test_a_patient_who_is_far_behind_has_their_newest_batches_analysed_first(our
     assert (status["ok"], status["analysis_delay_s"] >= 60) == (False, True)
     analyse()
     assert (len(rates(patient)), len(patient.alarms())) == (10, 1)
+
+
+def test_a_patient_who_is_far_behind_has_every_batch_screened_and_an_old_pause_alarms(ours):
+    patient, crowd, start = ours.enrol(), ours.enrol(), ago(100)
+    batches = recorded(start, heart(100, (52, 56.5)))
+    live_round(patient, batches[:2], waited_s=0)
+    patient.upload(batches[2:])
+    crowd.upload([value_batch(start + tenth / 10, "spo2", 97) for tenth in range(queue.MAX_LIVE_BATCHES)])
+    with across_organisations("test"):
+        QueuedBatch.objects.update(received_at=timezone.now() - timedelta(seconds=60))
+    rounds.run_round(queue.claim_live)
+    assert (len(rates(patient)), len(patient.alarms())) == (10, 1)
+
+
+def test_the_rules_step_through_screened_batches_without_reading_the_past_again(ours, monkeypatch):
+    patient, start = ours.enrol(), ago(110)
+    batches = recorded(start, heart(110, (102, 106.5)))
+    monkeypatch.setattr(thresholds, "replay", lambda *_, **__: pytest.fail("replayed"))
+    live_round(patient, batches[:2], waited_s=0)
+    live_round(patient, batches[2:5])
+    assert rounds.run_round(queue.claim_backlog) == 3
+    live_round(patient, batches[5:])
+    assert len(patient.alarms()) == 1

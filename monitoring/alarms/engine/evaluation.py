@@ -4,10 +4,11 @@ import logging
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import OuterRef, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -117,8 +118,9 @@ def _evaluate_group(group: list[PatientChanges], skip_failures: bool = False) ->
 
 @prepared
 def _saved_states(patient_ids: list[UUID]) -> Rows:
-    patients = Patient.objects.filter(pk__in=patient_ids)
-    return patients.values_list("pk", "permanent_af", "pathway__variables", "alarm_progress__conditions")
+    # A join that was planned while the table was small would go through all of it.
+    saved = Subquery(RuleState.objects.filter(patient_id=OuterRef("pk")).values("conditions"))
+    return Patient.objects.filter(pk__in=patient_ids).values_list("pk", "permanent_af", "pathway__variables", saved)
 
 
 @prepared
@@ -150,13 +152,13 @@ class _Evaluation:
 
     def run(self, rules: list[Rule], shown: list[str]) -> list[LiveEvent]:
         """Apply the rules. `shown` are the variables of the patient's pathway, which are derived even with no rule."""
-        self._attempt(partial(derive, self.changes, {*shown, *(rule.variable for rule in rules)}))
+        self._attempt(derive, self.changes, {*shown, *[rule.variable for rule in rules]})
         self._attempt(self._follow_signal)
-        self._attempt(partial(self._end_orphans, rules))
-        self._attempt(partial(withdraw_unfounded, self.changes, rules))
+        self._attempt(self._end_orphans, rules)
+        self._attempt(withdraw_unfounded, self.changes, rules)
         for rule in filter(self._has_work, rules):
-            self._attempt(partial(self._follow, rule))
-        self._attempt(partial(refresh_evidence, self.changes))
+            self._attempt(self._follow, rule)
+        self._attempt(refresh_evidence, self.changes)
         return self.events
 
     def _has_work(self, rule: Rule) -> bool:
@@ -172,14 +174,14 @@ class _Evaluation:
             or (self.active and rule.pk in self.active)
         )
 
-    def _attempt(self, step: Callable[[], list[LiveEvent] | None]) -> None:
+    def _attempt(self, step: Callable[..., list[LiveEvent] | None], *arguments: Any) -> None:
         """Run one step. With `skip_failures`, one that fails is rolled back and logged."""
         if not self.skip_failures:
-            self.events += step() or []
+            self.events += step(*arguments) or []
             return
         try:
             with transaction.atomic():
-                self.events += step() or []
+                self.events += step(*arguments) or []
         except Exception as error:
             logger.error("Skipping a rule of patient %s: %s", self.changes.patient_id, type(error).__name__)
 

@@ -90,45 +90,54 @@ def lost_inputs(patients: QuerySet[Any], now: datetime, shortest: timedelta, lon
     screened = Exists(
         QueuedBatch.objects.filter(turn=Lane.SCREENED, patient_id=OuterRef("patient_id"), start__gt=now - shortest)
     )
-    return [*_lost_ecgs(patients, recent, reach, screened), *_lost_values(patients, recent, now, reach, screened)]
+    ecgs = _lost_ecgs(patients, recent, reach, screened)
+    return [*ecgs, *_lost_values(patients, recent, now, shortest, reach, screened)]
 
 
 def _lost_ecgs(patients: QuerySet[Any], recent: Q, reach: timedelta, screened: Exists) -> Iterator[LostInput]:
-    streams = Stream.objects.filter(~screened, patient_id__in=patients, kind=ECG, head__isnull=False)
-    streams = streams.filter(~Exists(values_of(ECG).filter(recent, USABLE))).alias(anchor=_FromEpoch("head"))
+    streams = Stream.objects.filter(patient_id__in=patients, kind=ECG, head__isnull=False)
+    streams = streams.alias(anchor=_FromEpoch("head"))
+    current = Latest.objects.filter(recent, USABLE, variable="hr", origin=ECG, stream__gt=0)
+    signs = [Exists(current), screened, Exists(values_of(ECG).filter(recent, USABLE))]
     values = values_of(ECG).filter(patient_id=OuterRef("patient_id"), stream=OuterRef("pk"))
-    for organisation_id, patient_id, stream_id, *times in _streamed(streams, ["pk"], values, ECG_RUNS, reach):
+    for organisation_id, patient_id, stream_id, *times in _streamed(streams, signs, ["pk"], values, ECG_RUNS, reach):
         yield LostInput(organisation_id, patient_id, ECG, stream_id, *times)
 
 
 def _lost_values(
-    patients: QuerySet[Any], recent: Q, now: datetime, reach: timedelta, screened: Exists
+    patients: QuerySet[Any], recent: Q, now: datetime, shortest: timedelta, reach: timedelta, screened: Exists
 ) -> Iterator[LostInput]:
     ruled = Rule.objects.filter(kind__in=(RuleKind.THRESHOLD, RuleKind.CHANGE), enabled=True, retired_at=None)
     variables = {"hr", "mets", *ruled.values_list("variable", flat=True).distinct()} - SPOT_VARIABLES
     values = Measurement.objects.filter(patient_id=OuterRef("patient_id"), variable=OuterRef("variable"), stream__gt=0)
     newest = values.filter(time__lt=now + MAX_AHEAD).order_by("-time")
     measured = Latest.objects.filter(patient_id__in=patients, variable__in=variables - {"hr_deviation"})
-    measured = measured.filter(~screened | Q(origin="device"))
-    measured = measured.filter(~Exists(values.filter(recent, USABLE))).alias(anchor=Subquery(newest.values("time")[:1]))
+    measured = measured.exclude(USABLE & Q(time__gt=now - shortest, time__lt=now + MAX_AHEAD, stream__gt=0))
+    measured = measured.alias(anchor=Subquery(newest.values("time")[:1]))
+    signs = [screened & ~Q(origin="device"), Exists(values.filter(recent, USABLE))]
     measured = measured.annotate(sender=Subquery(newest.values("stream")[:1]))
-    for row in _streamed(measured, ["variable", "sender"], values, VALUE_RUNS, reach):
+    for row in _streamed(measured, signs, ["variable", "sender"], values, VALUE_RUNS, reach):
         yield LostInput(*row)
 
 
 def _streamed(
     suspects: QuerySet[Any],
+    signs_of_life: list[Any],
     columns: list[str],
     values: QuerySet[Measurement],
     runs: tuple[StreamingPattern, ...],
     reach: timedelta,
 ) -> Any:
-    """The suspects that streamed shortly before their `anchor`, with their first, newest and last usable times."""
+    """The suspects that streamed shortly before their `anchor`, with their first, newest and last usable times.
+
+    Any of the `signs_of_life` clears a suspect. They are tried first and in order, since nearly every input has one.
+    """
     shortest_run = min(run.step * (run.steps - 1) for run in runs)
     values = values.filter(time__lte=OuterRef("anchor"))
     lately = values.filter(time__gte=later_by("anchor", -LOOK_BACK))
-    # The first test is one probe, and spares a spot reading the second, which probes for each value.
+    # The next test is one probe, and spares a spot reading the last, which probes for each value.
     streamed = Case(
+        *(When(sign, then=False) for sign in signs_of_life),
         When(~Exists(lately.filter(time__lt=later_by("anchor", -shortest_run))), then=False),
         default=Exists(lately.filter(Q.create([_begins(run) for run in runs], Q.OR))),
     )

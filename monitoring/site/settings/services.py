@@ -16,8 +16,9 @@ CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-# Otherwise Celery closes the database connection after every task.
-CELERY_CELERY_DB_REUSE_MAX = 1_000_000
+# Otherwise Celery reconnects for every task, and PostgreSQL plans every prepared query anew. Now and then that is
+# wanted, since a plan made on small tables is slow on large ones.
+CELERY_DB_REUSE_MAX = 60
 
 DATABASES: dict[str, Any]
 CHANNEL_LAYERS: dict[str, Any]

@@ -1,5 +1,7 @@
 """Django's PostgreSQL backend, extended to send the current scope to the server whenever it changes."""
 
+import selectors
+import time
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -9,10 +11,12 @@ from django.db.backends.postgresql import base
 from psycopg2.extensions import TRANSACTION_STATUS_INERROR, new_type, register_type
 
 from accounts.infra.db.postgres.policies import ANY_SCOPE, SETTING
+from accounts.infra.db.postgres.statements import USE_INDEXES
 from accounts.infra.scope import SCOPE, AllOrganisations, Scope
 
 # No query here is long enough to gain from JIT compilation, and prepared statements should keep their plans.
 PLANNER_SETTINGS = "SET jit = off; SET plan_cache_mode = force_generic_plan; SET random_page_cost = 1.1"
+TRUSTED_FOR_S = 1
 _UUID_OID = 2950
 # Every query of a round returns the same few ids, and parsing one costs more than fetching it.
 _parse_uuid = lru_cache(maxsize=2**16)(UUID)
@@ -28,19 +32,39 @@ def _setting_for(scope: Scope) -> str:
 class DatabaseWrapper(base.DatabaseWrapper):
     sent_scope: str | None = None
     """The scope that the server has for this connection. None when it is unknown, since a rollback undoes a SET."""
+    used_at = 0.0
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.prepared: set[str] = set()
         self.execute_wrappers.append(self._in_scope)
 
-    def _in_scope(self, execute: Callable[..., Any], *statement: Any) -> Any:
+    def _in_scope(self, execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
+        self.used_at = time.monotonic()
         wanted = _setting_for(SCOPE.get())
-        if wanted != self.sent_scope and not self._failed():
-            with self.wrap_database_errors, self.connection.cursor() as cursor:
-                cursor.execute(f"SET {SETTING} = %s", [wanted])
+        if wanted == self.sent_scope or self._failed():
+            return execute(sql, *rest)
+        setting = f"SET {SETTING} = '{wanted}'"
+        if isinstance(sql, str) and sql.startswith(USE_INDEXES):
+            # A prepared query takes the setting along, which saves a round trip. If it fails, so does the setting.
+            self.sent_scope = None
+            result = execute(f"{setting}; {sql}", *rest)
             self.sent_scope = wanted
-        return execute(*statement)
+            return result
+        with self.wrap_database_errors, self.connection.cursor() as cursor:
+            cursor.execute(setting)
+        self.sent_scope = wanted
+        return execute(sql, *rest)
+
+    def is_usable(self) -> bool:
+        """Skip the round trip that begins each request if the connection has just worked. One that is closed speaks."""
+        just_used = time.monotonic() - self.used_at < TRUSTED_FOR_S
+        if just_used and self.connection is not None and not self.connection.closed and not self.errors_occurred:
+            with selectors.DefaultSelector() as selector:
+                selector.register(self.connection, selectors.EVENT_READ)
+                if not selector.select(0):
+                    return True
+        return super().is_usable()
 
     def _failed(self) -> bool:
         """Return whether the transaction has failed, so that it accepts only a rollback."""

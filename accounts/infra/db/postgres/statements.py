@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 # A plan made while the queue was empty would still scan the whole table when it is huge.
-_USE_INDEXES = "SET LOCAL enable_seqscan = off; "
+USE_INDEXES = "SET LOCAL enable_seqscan = off; "
 
 
 def execute(cursor: Any, sql: str, arguments: Sequence[Any]) -> None:
@@ -46,5 +46,5 @@ def _call(sql: str, count: int) -> tuple[str, str]:
     tables = re.findall(r'(?:INTO|FROM|JOIN) "(\w+)"', sql)
     name = "_".join([f"q{hashlib.sha256(sql.encode()).hexdigest()[:12]}", *tables])[:63]
     placeholders = f"({', '.join(['%s'] * count)})" if count else ""
-    prefix = _USE_INDEXES if sql.startswith("SELECT") else ""
+    prefix = USE_INDEXES if sql.startswith("SELECT") else ""
     return name, f"{prefix}EXECUTE {name}{placeholders}"
