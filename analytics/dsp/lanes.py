@@ -1,11 +1,13 @@
 """Vectors of `LANES` singles for compiled code, which the processor keeps in registers and works on at once.
 
 Numba vectorises only an innermost loop, so a convolution written with loops stores every partial sum. With these it is
-three times as quick. Arrays must be flat, contiguous and of float32, and no bound is checked.
+over twice as quick. Arrays must be flat, contiguous and of float32, and no bound is checked.
 """
 
 from typing import Any
 
+import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
@@ -84,3 +86,26 @@ def at_least(_typing: Any, lanes: Any, floor: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", given[0], floors), given[0], floors)
 
     return _LANES(_LANES, types.float32), generate
+
+
+@numba.njit(cache=True, nogil=True)
+def product(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """Return `rows @ matrix`. For a few rows BLAS takes longer to rearrange the matrix than to multiply by it."""
+    (count, inputs), outputs = rows.shape, matrix.shape[1]
+    if outputs < LANES:
+        return rows @ matrix
+    out = np.empty((count, outputs), np.float32)
+    source, target = matrix.ravel(), out.ravel()
+    for block in range(0, outputs, LANES):
+        # The last block of columns, and of four rows, may go over some of the one before.
+        column = min(block, outputs - LANES)
+        for r0 in range(0, count, 4):
+            r1, r2, r3 = min(r0 + 1, count - 1), min(r0 + 2, count - 1), min(r0 + 3, count - 1)
+            a = b = c = d = filled(0)
+            for i in range(inputs):
+                seen = load(source, i * outputs + column)
+                a, b = multiply_add(a, rows[r0, i], seen), multiply_add(b, rows[r1, i], seen)
+                c, d = multiply_add(c, rows[r2, i], seen), multiply_add(d, rows[r3, i], seen)
+            for row, total in ((r0, a), (r1, b), (r2, c), (r3, d)):
+                store(target, row * outputs + column, total)
+    return out

@@ -1,11 +1,13 @@
-"""The compiled loops of the pulse analysis give what NumPy's own routines do."""
+"""The compiled loops give what NumPy's own routines do."""
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from analytics.dsp import lanes
 from analytics.dsp.averaging import bridge, smoothed
+from analytics.dsp.ecg import network
 from analytics.dsp.pulse import spectra
 
 
@@ -36,3 +38,23 @@ def test_motion_is_removed_by_a_ridge_regression():
     ridge = spectra._RIDGE * gram.diagonal().mean() + spectra._MIN_MOTION_G**2 * (weights @ weights)
     expected = weighted - np.linalg.solve(gram + ridge * np.eye(len(gram)), lagged @ weighted.T).T @ lagged
     assert spectra._without_motion(waves, motion, at[0], weights) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("shape", [(0, 3, 32), (1, 1, 32), (5, 7, 45), (13, 20, 4), (8, 3, 96)])
+def test_a_product_in_lanes_is_numpys(shape):
+    rng = np.random.default_rng(0)
+    rows, matrix = rng.normal(size=shape[:2]).astype(np.float32), rng.normal(size=shape[1:]).astype(np.float32)
+    assert lanes.product(rows, matrix) == pytest.approx(rows @ matrix, abs=1e-5)
+
+
+@pytest.mark.parametrize("length", [1, 32, 45])
+def test_a_layer_of_the_beat_network_is_a_convolution_that_sees_zeros_beyond_its_ends(length):
+    rng = np.random.default_rng(0)
+    values, kernel, bias = (rng.normal(size=size).astype(np.float32) for size in ((4, length), (4, 4, 3), 4))
+    rows, inside = network._rows(4, length), slice(network.MARGIN, network.MARGIN + length)
+    rows[:, inside] = values
+    padded = np.pad(values, ((0, 0), (16, 16)))
+    sums = sum(kernel[:, :, tap] @ padded[:, 16 * tap :][:, :length] for tap in range(3)) + bias[:, None]
+    rows[:, inside] += np.maximum(sums, 0)
+    expected, rows[:, inside] = rows.copy(), values
+    assert network._convolve(rows, length, kernel, bias, 16, 0.0, True) == pytest.approx(expected, abs=1e-5)

@@ -143,6 +143,7 @@ def test_a_patient_who_is_far_behind_has_their_newest_batches_analysed_first(our
     with across_organisations("test"):
         QueuedBatch.objects.update(received_at=timezone.now() - timedelta(seconds=60))
     rounds.run_round(queue.claim_live)
+    rounds.run_round(queue.claim_live)
     assert (len(rates(patient)), set(lanes()), len(patient.alarms())) == (2, {Lane.BACKFILL}, 1)
     with ours.scope():
         status = system_status()
