@@ -49,8 +49,9 @@ class OverloadedWard(Ward):
         for (patient, start_ms), at in self.shown.items():
             shown[patient].append((at, start_ms / 1000 + 10))
         ages = []
-        for patient in {patient for patient, _ in self.sent}:
-            newest, oldest = since - JOINING_S, 0.0
+        joined = {patient: at for (patient, _), at in reversed(self.sent.items())}
+        for patient, newest in joined.items():
+            oldest = 0.0
             for at, end in [*sorted(shown[patient]), (until, until)]:
                 if at >= since:
                     oldest = max(oldest, min(at, until) - newest)

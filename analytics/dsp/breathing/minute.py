@@ -27,7 +27,7 @@ class MinuteBuffer:
 
     def add_wave(self, signal: Signal, start: float) -> None:
         state = self.state
-        samples = np.require(signal.samples, np.float64, ["C", "W"])
+        samples = np.ascontiguousarray(signal.samples, np.float64)
         frame = np.array(state.get("frame", (0.0, 0.0, 0.0)))
         codes = _with_samples(self._codes("wave"), samples, float(signal.start - start), float(signal.rate_hz), frame)
         state["frame"] = frame.tolist()

@@ -20,7 +20,7 @@ def beat_table(signal: Signal, view: BeatView) -> Floats:
 
     Early and ventricular beats are left out, with the intervals beside them: breathing did not shape those.
     """
-    samples = np.require(signal.samples, np.float64, ["C", "W"])
+    samples = np.ascontiguousarray(signal.samples, np.float64)
     table = np.empty((len(view.times), COLUMNS))
     table[:, TIME], table[:, INTERVAL] = view.times, view.intervals
     usual = view.confidence >= MIN_CONFIDENCE

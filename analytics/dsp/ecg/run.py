@@ -69,7 +69,7 @@ class EcgRun:
     def _lost_beat(self, positions: NDArray[np.float64]) -> list[tuple[float, float]]:
         """Return the place of a trusted provisional beat that was not found again. No RR interval may span it."""
         *_, trusted = self.pending
-        gone = trusted and trusted[-1] and not (np.abs(positions - self.shown) < REFRACTORY).any()
+        gone = trusted and trusted[-1] and not any(abs(at - self.shown) < REFRACTORY for at in positions.tolist())
         return [(self.shown, self.shown)] if gone else []
 
     def advance(self, stretch: EcgStretch, positions: NDArray[np.float64], beats: Beats) -> Beats:
