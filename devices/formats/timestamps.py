@@ -188,6 +188,8 @@ class TimestampParser:
             return math.nan
         clock_s = stamp.clock_s or 0.0
         if not stamp.day:
+            if math.isnan(self._last_clock_s) and re.fullmatch(r"\d+:\d\d", clean_cell(cell)):
+                self._request.note("its times are taken to be hours and minutes; write minutes and seconds as 0:10:30")
             # A long step back passes midnight, and so does nearly a day forward in a file with the newest first.
             step_s, self._last_clock_s = clock_s - self._last_clock_s, clock_s
             self._days += (step_s < -DAY_S / 2) - (0.9 * DAY_S < step_s <= clock_s < DAY_S)

@@ -10,6 +10,7 @@ from accounts.infra.periodic import periodic
 from accounts.infra.tenancy import across_organisations
 from analytics.streaming.warmup import warm_up_hrv
 from devices.recordings import queue
+from devices.recordings.models import Lane
 from devices.recordings.waking import wake_workers
 from monitoring.pipeline import rounds
 from monitoring.pipeline.tasks import analyse_live, dead_letter_crashed_batches, drain_backlog, pause_between_rounds
@@ -18,6 +19,9 @@ TAKE_OVER_AFTER = timedelta(seconds=5)
 """How long the queue may stand still before the timer process analyses it in place of a worker."""
 STANDSTILL = timedelta(seconds=2)
 """Longer than a live round takes."""
+USUAL_WAIT_S = 0.15
+MAX_REST = 4
+"""For each second of work on periods, while live batches wait several times as long as usual."""
 
 
 @periodic(every_s=0.25, role="jobs")
@@ -63,13 +67,13 @@ def watch_queue() -> None:
 def settle_periods() -> None:
     """Compute the roll-ups and HRV of periods that have ended.
 
-    A ward's periods all end at once, so while live batches are queued this pauses for twice as long as it works.
+    A ward's periods all end at once, so this rests between rounds: the more, the longer live batches are waiting.
     """
     warm_up_hrv()
     began = time.monotonic()
     while rounds.settle_periods():
         worked_s = time.monotonic() - began
-        pause_between_rounds(2 * worked_s if queue.oldest_live() else 0.02)
+        pause_between_rounds(0.02 + worked_s * min(queue.longest_wait_s(Lane.LIVE) / USUAL_WAIT_S, MAX_REST))
         began = time.monotonic()
 
 

@@ -91,6 +91,12 @@ def test_a_cell_in_another_unit_is_left_out_with_a_note(read):
     assert "cells of weight left out" in recording.notes[0]
 
 
+def test_times_that_may_be_minutes_and_seconds_get_a_note(read):
+    recording = read(text("time,hr", "00:00,70", "00:05,71", "00:10,72"))
+    assert "hours and minutes" in recording.notes[0]
+    assert not read(text("time,hr", "0:00:00,70", "0:00:05,71", "0:00:10,72")).notes
+
+
 def test_a_comma_that_may_group_thousands_gets_a_note(read):
     recording = read(text("date,steps", '2024-03-01,"8,012"', '2024-03-02,"11,250"'))
     assert "8,012" in recording.notes[0]

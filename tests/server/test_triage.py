@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from accounts.infra.tenancy import across_organisations
 from accounts.infra.times import iso
-from analytics.models import Latest
+from analytics.models import Latest, Stream
 from devices.recordings import queue
 from devices.recordings.models import Lane, QueuedBatch
 from monitoring.alarms.engine import thresholds
@@ -173,3 +173,15 @@ def test_the_rules_step_through_screened_batches_without_reading_the_past_again(
     assert rounds.run_round(queue.claim_backlog) == 3
     live_round(patient, batches[5:])
     assert len(patient.alarms()) == 1
+
+
+def test_a_screened_ecg_does_not_hide_that_another_devices_has_stopped(ours):
+    patient = ours.enrol()
+    patch = ours.wear(patient.id, type="chest-band")
+    patch.upload(recorded(ago(400), heart(70)))
+    analyse()
+    live_round(patient, recorded(ago(40), heart(40)))
+    assert Lane.SCREENED in lanes()
+    with ours.scope():
+        [lost] = lost_inputs([patient.id], timezone.now(), timedelta(seconds=120), timedelta(seconds=120))
+        assert str(Stream.objects.get(pk=lost.stream_id).device_id) == patch.device

@@ -4,6 +4,7 @@ A small network (fitted by fitting/breathing.py on rates spread evenly from 4 to
 a probability for each rate. Where they disagree or are weak it is spread out, and the rate is not reliable.
 """
 
+import statistics
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,7 @@ def fuse(kind: str, beats: Floats, wave: Floats) -> BreathingRate:
 def _is_rhythm_uneven(beats: Floats, rate: float, heart_rate: float) -> bool:
     """Whether the heart's own rhythm may have made the modulations."""
     steps = np.diff(beats[:, TIME])
-    usual = np.median(steps)
+    usual = statistics.median(steps.tolist())
     gaps = steps > 1.5 * usual
     if (gaps | (steps < 0.6 * usual)).mean() > MAX_UNEVEN_SHARE:
         return True

@@ -86,26 +86,27 @@ def lost_inputs(patients: QuerySet[Any], now: datetime, shortest: timedelta, lon
     """Return the inputs with nothing usable for `shortest`. `longest` is the longest wait in force."""
     recent = Q(patient_id=OuterRef("patient_id"), time__gt=now - shortest, time__lt=now + MAX_AHEAD)
     reach = LOOK_BACK + longest
-    # In an overload, an ECG that is being screened is not lost: its results come later.
-    screened = Exists(
-        QueuedBatch.objects.filter(turn=Lane.SCREENED, patient_id=OuterRef("patient_id"), start__gt=now - shortest)
+    # In an overload, what a device sends in batches that are being screened is not lost: its results come later.
+    screened = QueuedBatch.objects.filter(
+        turn=Lane.SCREENED, patient_id=OuterRef("patient_id"), start__gt=now - shortest
     )
     ecgs = _lost_ecgs(patients, recent, reach, screened)
     return [*ecgs, *_lost_values(patients, recent, now, shortest, reach, screened)]
 
 
-def _lost_ecgs(patients: QuerySet[Any], recent: Q, reach: timedelta, screened: Exists) -> Iterator[LostInput]:
+def _lost_ecgs(patients: QuerySet[Any], recent: Q, reach: timedelta, screened: QuerySet[Any]) -> Iterator[LostInput]:
     streams = Stream.objects.filter(patient_id__in=patients, kind=ECG, head__isnull=False)
     streams = streams.alias(anchor=_FromEpoch("head"))
     current = Latest.objects.filter(recent, USABLE, variable="hr", origin=ECG, stream__gt=0)
-    signs = [Exists(current), screened, Exists(values_of(ECG).filter(recent, USABLE))]
+    is_screened = Exists(screened.filter(device_id=OuterRef("device_id")))
+    signs = [Exists(current), is_screened, Exists(values_of(ECG).filter(recent, USABLE))]
     values = values_of(ECG).filter(patient_id=OuterRef("patient_id"), stream=OuterRef("pk"))
     for organisation_id, patient_id, stream_id, *times in _streamed(streams, signs, ["pk"], values, ECG_RUNS, reach):
         yield LostInput(organisation_id, patient_id, ECG, stream_id, *times)
 
 
 def _lost_values(
-    patients: QuerySet[Any], recent: Q, now: datetime, shortest: timedelta, reach: timedelta, screened: Exists
+    patients: QuerySet[Any], recent: Q, now: datetime, shortest: timedelta, reach: timedelta, screened: QuerySet[Any]
 ) -> Iterator[LostInput]:
     ruled = Rule.objects.filter(kind__in=(RuleKind.THRESHOLD, RuleKind.CHANGE), enabled=True, retired_at=None)
     variables = {"hr", "mets", *ruled.values_list("variable", flat=True).distinct()} - SPOT_VARIABLES
@@ -114,7 +115,8 @@ def _lost_values(
     measured = Latest.objects.filter(patient_id__in=patients, variable__in=variables - {"hr_deviation"})
     measured = measured.exclude(USABLE & Q(time__gt=now - shortest, time__lt=now + MAX_AHEAD, stream__gt=0))
     measured = measured.alias(anchor=Subquery(newest.values("time")[:1]))
-    signs = [screened & ~Q(origin="device"), Exists(values.filter(recent, USABLE))]
+    device = Stream.objects.filter(pk=OuterRef(OuterRef("stream"))).values("device_id")
+    signs = [Exists(screened.filter(device_id__in=device)) & ~Q(origin="device"), Exists(values.filter(recent, USABLE))]
     measured = measured.annotate(sender=Subquery(newest.values("stream")[:1]))
     for row in _streamed(measured, signs, ["variable", "sender"], values, VALUE_RUNS, reach):
         yield LostInput(*row)
