@@ -26,7 +26,8 @@ SIZES = """
     SELECT coalesce(pg_partition_root(oid), oid)::regclass::text, sum(pg_total_relation_size(oid)) FROM pg_class
     WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace GROUP BY 1 ORDER BY 2 DESC"""
 UNSETTLED = """
-    SELECT 1 FROM recordings_waiting UNION ALL SELECT 1 FROM analytics_staleperiod WHERE due < now() LIMIT 1"""
+    SELECT 1 FROM recordings_waiting UNION ALL SELECT 1 FROM analytics_staleperiod WHERE due < now()
+    UNION ALL SELECT 1 FROM analytics_unindexedhour WHERE due < now() LIMIT 1"""
 
 
 def ask(server: LiveServer, statement: str) -> list[tuple]:
@@ -79,13 +80,18 @@ def main() -> None:
     signal, first = windows(options.record), ago((options.days + 1) * (DAY + 600))
     with tempfile.TemporaryDirectory() as folder, LiveServer(Path(folder)) as server:
         server.start()
-        wearer, empty = server.hospital().enrol(), dict(ask(server, SIZES))
-        for day in range(options.days):
-            add_day(server, wearer, signal, start := first + day * (DAY + 600))
-            if day in (0, options.days - 1):
-                grown = {table: float(size - empty[table]) / 1e6 / (day + 1) for table, size in ask(server, SIZES)}
+        wearer = server.hospital().enrol()
+        before, days_before = dict(ask(server, SIZES)), 0
+        for day in range(1, options.days + 1):
+            add_day(server, wearer, signal, start := first + (day - 1) * (DAY + 600))
+            # The first day also pays for what does not grow, such as each table's first pages.
+            if day in (1, options.days):
+                sizes = dict(ask(server, SIZES))
+                days = day - days_before
+                grown = {table: float(size - before.get(table, 0)) / 1e6 / days for table, size in sizes.items()}
                 parts = ", ".join(f"{table} {size:.1f}" for table, size in grown.items() if size > 0.1)
-                print(f"after {day + 1} days: {sum(grown.values()):.1f} MB a day ({parts})")
+                print(f"days {days_before + 1} to {day}: {sum(grown.values()):.1f} MB a day ({parts})")
+                before, days_before = sizes, day
                 print(" ", costs(wearer, signal, start), flush=True)
 
 

@@ -8,14 +8,14 @@ from django.utils import timezone
 
 from accounts.infra.tenancy import across_organisations
 from accounts.infra.times import iso
-from analytics.models import Latest, Stream
+from analytics.models import Latest
 from devices.recordings import queue
 from devices.recordings.models import Lane, QueuedBatch
 from monitoring.alarms.engine import thresholds
 from monitoring.alarms.technical.inputs import lost_inputs
 from monitoring.pipeline import rounds, triage
 from monitoring.sockets.status import system_status
-from tests.api import ago, channel, value_batch
+from tests.api import ago, batch, channel, value_batch
 from tests.server.hearts import episodes, heart, recorded
 from tests.ward import analyse
 
@@ -175,13 +175,13 @@ def test_the_rules_step_through_screened_batches_without_reading_the_past_again(
     assert len(patient.alarms()) == 1
 
 
-def test_a_screened_ecg_does_not_hide_that_another_devices_has_stopped(ours):
-    patient = ours.enrol()
-    patch = ours.wear(patient.id, type="chest-band")
-    patch.upload(recorded(ago(400), heart(70)))
+def test_a_screened_ecg_does_not_hide_that_another_device_has_stopped(ours):
+    patient, start = ours.enrol(), ago(600)
+    upright = channel(np.full(500, 1000), name="y", kind="acc", axis="y", rate_hz=50, unit="g", gain=0.001)
+    ours.wear(patient.id, type="watch").upload([batch(start + 10 * index, upright) for index in range(20)])
     analyse()
     live_round(patient, recorded(ago(40), heart(40)))
     assert Lane.SCREENED in lanes()
     with ours.scope():
-        [lost] = lost_inputs([patient.id], timezone.now(), timedelta(seconds=120), timedelta(seconds=120))
-        assert str(Stream.objects.get(pk=lost.stream_id).device_id) == patch.device
+        lost = lost_inputs([patient.id], timezone.now(), timedelta(seconds=120), timedelta(seconds=120))
+    assert [one.name for one in lost] == ["mets"]

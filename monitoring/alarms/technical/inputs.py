@@ -98,8 +98,7 @@ def _lost_ecgs(patients: QuerySet[Any], recent: Q, reach: timedelta, screened: Q
     streams = Stream.objects.filter(patient_id__in=patients, kind=ECG, head__isnull=False)
     streams = streams.alias(anchor=_FromEpoch("head"))
     current = Latest.objects.filter(recent, USABLE, variable="hr", origin=ECG, stream__gt=0)
-    is_screened = Exists(screened.filter(device_id=OuterRef("device_id")))
-    signs = [Exists(current), is_screened, Exists(values_of(ECG).filter(recent, USABLE))]
+    signs = [Exists(current), Exists(screened), Exists(values_of(ECG).filter(recent, USABLE))]
     values = values_of(ECG).filter(patient_id=OuterRef("patient_id"), stream=OuterRef("pk"))
     for organisation_id, patient_id, stream_id, *times in _streamed(streams, signs, ["pk"], values, ECG_RUNS, reach):
         yield LostInput(organisation_id, patient_id, ECG, stream_id, *times)
