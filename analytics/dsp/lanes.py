@@ -8,11 +8,13 @@ from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-LANES = 32
+MAX_LANES = 32
+LANES = MAX_LANES if binding.get_host_cpu_features().get("avx512f") else 16
+"""Four vectors of sums must fit in the registers with room to spare."""
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _SINGLES = types.float32[::1]
 

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.dsp.lanes import LANES, at_least, filled, load, multiply_add, store
+from analytics.dsp.lanes import LANES, MAX_LANES, at_least, filled, load, multiply_add, store
 
 CELL = 4
 """The number of samples for each column of the output."""
@@ -94,7 +94,7 @@ def _convolve(
 @numba.njit(cache=True, nogil=True)
 def _rows(channels: int, length: int) -> np.ndarray:
     """Return a row for each channel, whose values are to start at `MARGIN`, with room for any tap and lane."""
-    rows = np.empty((channels, 2 * MARGIN + -(-length // LANES) * LANES), np.float32)
+    rows = np.empty((channels, 2 * MARGIN + -(-length // MAX_LANES) * MAX_LANES), np.float32)
     rows[:, :MARGIN] = 0
     rows[:, MARGIN + length :] = 0
     return rows
