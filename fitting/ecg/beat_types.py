@@ -15,7 +15,7 @@ from fitting.ecg import typed_beats
 from fitting.ecg.typed_beats import ALLOWED, TypedBeats, fold_of
 
 WIDE, WIDTH, MEMORY = 64, 32, 32
-BATCH, LENGTH = 32, 80
+NETWORKS, STEPS, BATCH, LENGTH = 2, 2500, 32, 80
 SHARES = {
     "mitdb": 0.09, "svdb": 0.19, "varied": 0.29, "borrowed": 0.12, "invented": 0.19,
     "drawn": 0.03, "vfdb": 0.015, "true vt": 0.025, "hand-held": 0.04, "bedside": 0.02,
@@ -120,19 +120,29 @@ def save(networks: list[list[np.ndarray]], path: Path) -> None:
     np.savez_compressed(path, *(np.stack(parts).astype(np.float16) for parts in zip(*networks, strict=True)))
 
 
+def prepare(data: Path) -> list[TypedBeats]:
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    return [strip for strip in typed_beats.collect(np.random.default_rng(0), data) if len(strip.times)]
+
+
+def fit_all(
+    strips: list[TypedBeats], without: int | None, path: Path, networks: int = NETWORKS, steps: int = STEPS
+) -> None:
+    """Fit and save the networks, on everybody but one fold of people."""
+    examples = Examples([strip for strip in strips if fold_of(strip.person) != without])
+    save([fit(examples, steps, seed) for seed in range(networks)], path)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--without", type=int, choices=range(typed_beats.FOLDS), help="the fold of people to leave out")
-    parser.add_argument("--networks", type=int, default=2)
-    parser.add_argument("--steps", type=int, default=2500)
+    parser.add_argument("--networks", type=int, default=NETWORKS)
+    parser.add_argument("--steps", type=int, default=STEPS)
     parser.add_argument("--out", type=Path, default=Path(beat_types.__file__).with_name("beat_types.npz"))
     options = parser.parse_args()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    strips = typed_beats.collect(np.random.default_rng(0), options.data)
-    examples = Examples([strip for strip in strips if len(strip.times) and fold_of(strip.person) != options.without])
-    save([fit(examples, options.steps, seed) for seed in range(options.networks)], options.out)
+    fit_all(prepare(options.data), options.without, options.out, options.networks, options.steps)
 
 
 if __name__ == "__main__":

@@ -57,10 +57,18 @@ def test_a_pattern_is_one_episode_over_its_own_beats(kind, pattern, before):
     assert spans(findings) == ([(kind, start, end)] if kind else [])
 
 
-def test_a_long_supraventricular_run_stays_supraventricular():
-    _, findings = written("N" * 30 + "S" * 200 + "N" * 10)
-    assert findings.beats[0].types.count("S") >= 195
+@pytest.mark.parametrize("beats", [200, 2000])
+def test_a_long_supraventricular_run_stays_supraventricular(beats):
+    _, findings = written("N" * 30 + "S" * beats + "N" * 10)
+    assert findings.beats[0].types.count("S") >= beats - 5
     assert [e.kind for e in findings.episodes if e.kind != "tachy"] == ["svt"]
+
+
+def test_sinus_tachycardia_that_builds_up_is_not_svt():
+    times = np.cumsum([0.8] * 30 + list(np.linspace(0.8, 0.45, 90)) + [0.45] * 600)
+    findings = analysed(times[-1] + 0.5, (times, NORMAL))
+    assert not findings.episodes
+    assert "S" not in findings.beats[0].types
 
 
 def test_atrial_runs_that_outnumber_the_beats_of_a_sick_sinus_node():

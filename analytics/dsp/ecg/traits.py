@@ -25,6 +25,8 @@ _USUAL_COUNT, _LATE_COUNT, _INTERVAL_COUNT, _CALM_RR, _LAST_WAS_CALM, _SCATTER =
 KEPT_INTERVALS = 64
 USUAL_MEMORY, LATE_MEMORY, CALM_RR_MEMORY = 48, 12, 600
 """The beats over which each mean is taken."""
+TACHYCARDIA_RR_S, TACHYCARDIA_MEMORY = 0.5, 20000
+"""The sinus node does not leap to such a rate, so a rhythm that did takes hours to become the calm one."""
 MIN_USUAL_CORRELATION = 0.8
 MAX_LOG_GAIN = 0.8
 """A usual beat whose size is further from the mean shows that the gain has changed, so the means start afresh."""
@@ -149,7 +151,8 @@ def _describe_timing(interval: float, memory: np.ndarray, out: np.ndarray) -> tu
     out[17] = longer[known // 2]
     on_time = rr > median - 0.1 and rr > sums[_CALM_RR] - 0.25
     # The calm interval follows a long run of fast beats only slowly.
-    sums[_CALM_RR] += (min(max(rr - sums[_CALM_RR], -0.3), 0.3)) / (min(known, 30) if on_time else CALM_RR_MEMORY)
+    beats = min(known, 30) if on_time else TACHYCARDIA_MEMORY if interval < TACHYCARDIA_RR_S else CALM_RR_MEMORY
+    sums[_CALM_RR] += min(max(rr - sums[_CALM_RR], -0.3), 0.3) / beats
     for i in range(KEPT_INTERVALS - 1, 0, -1):
         kept[i] = kept[i - 1]
     kept[0] = rr
