@@ -19,13 +19,16 @@ def episodes(recording: Recording) -> list[Episode]:
         af.begin_window(tracker, state, piece.start, piece.end)
         if piece.table is None:
             continue
-        if piece.steady and not af.must_examine(state, piece.start, piece.end):
+        intervals = piece.table.rows[:, irregularity.INTERVAL].astype(np.float64)
+        if not af.must_examine(state, piece.start, piece.end) and (af.rests(state, intervals) or piece.steady):
             state.pop("rows", None)
             continue
         table = piece.table._replace(rows=piece.table.rows.copy())
         if piece.profile is not None:
             table.rows[:, irregularity.ATRIAL :] = irregularity.atrial_summary(piece.profile)
-        af.weigh(tracker, state, table)
+        log_odds = af.weigh(tracker, state, table)
+        if piece.profile is not None:
+            af.note_rest(state, table, log_odds)
     af.flush(tracker, state)
     return findings.episodes
 

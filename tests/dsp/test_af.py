@@ -5,7 +5,7 @@ import pytest
 
 from analytics.dsp import Analyser, Findings, Signal, analyse
 from tests.dsp.bodies import ppg
-from tests.dsp.drawn_ecg import FAST, NORMAL, WIDE, batches, draw, hiss, stream
+from tests.dsp.drawn_ecg import FAST, NORMAL, WIDE, batches, draw, hiss, sinus, stream
 from tests.dsp.drawn_rhythms import af, episodes
 
 
@@ -72,6 +72,13 @@ def test_an_episode_that_release_0_1_0_left_open_goes_on():
         findings.extend(analyser.push(signals))
     (episode,) = findings.settled().episodes
     assert (episode.start, episode.end) == pytest.approx((0, 100), abs=3)
+
+
+@pytest.mark.parametrize("onset", [70, 80, 90])
+def test_an_onset_is_dated_though_the_network_rests_in_sinus_arrhythmia(onset):
+    before = draw(sinus(onset, 65, 0.12), onset) + hiss(onset)
+    found = stream(batches(np.append(before, fibrillation(50)))).episodes
+    assert [episode.start for episode in found if episode.kind == "af"] == [pytest.approx(onset, abs=5)]
 
 
 def strap(beats, seconds):

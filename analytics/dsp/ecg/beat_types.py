@@ -11,6 +11,7 @@ from analytics.dsp.ecg import traits
 from analytics.dsp.ecg.candidates import ROOM, USUAL_CORE, USUAL_SIZE
 from analytics.dsp.ecg.finder import Detections
 from analytics.dsp.ecg.network import weights
+from analytics.dsp.lanes import product
 from analytics.dsp.stage import State
 
 TYPES = "NSVQ"
@@ -90,7 +91,7 @@ def letters(logits: NDArray[np.float32]) -> str:
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def _layer(values: np.ndarray, matrix: np.ndarray, bias: np.ndarray, floor: float) -> np.ndarray:
     """Apply one dense layer to each row, with a ReLU at `floor`."""
-    out = values @ matrix
+    out = product(values, matrix)
     for row in range(len(out)):
         for i in range(len(bias)):
             out[row, i] = max(out[row, i] + bias[i], np.float32(floor))

@@ -2,6 +2,7 @@
 
 State: `since` is when the recording began and `read_until` its last readable beat. `rows` is the table of the latest
 beats. `support` is the evidence for the episode under way, and `against` what has spoken against it since its end.
+`rest` holds how many more windows the network may skip, and the pace and unevenness that it last cleared.
 """
 
 import operator
@@ -12,6 +13,7 @@ from analytics.dsp.rhythm import irregularity
 from analytics.dsp.rhythm.irregularity import ATRIAL, INTERVAL, BeatTable
 from analytics.dsp.rhythm.tracker import EpisodeTracker
 from analytics.dsp.rhythm.window import RhythmWindow
+from analytics.dsp.series import Floats
 from analytics.dsp.stage import BeatView, State
 
 MIN_DURATION_S = 30.0
@@ -37,6 +39,10 @@ MAX_STEADY_CHANGE = 0.04
 """A rhythm is steady if two in three of its RR intervals differ from the last by less than this share."""
 FLUTTER_CHECK_S = 60.0
 """A steady rhythm can only be flutter, and is examined this often."""
+CLEAR_LOG_ODDS, REST_WINDOWS = -2.5, 2
+"""After a window with log odds under the first on average, the network skips so many that are like it."""
+MAX_PACE_CHANGE, MAX_UNEVENNESS_RATIO = 0.12, 1.5
+"""A window is like another if its mean interval is within this share, and it is no more than this much less even."""
 MAX_CANDIDATE_UNREADABLE_S, MAX_UNREADABLE_S = 30.0, 300.0
 """How long unconfirmed evidence, and an episode, outlast a signal that cannot be read."""
 
@@ -47,12 +53,12 @@ def update(rhythm: RhythmWindow, af: EpisodeTracker, state: State) -> None:
     begin_window(af, state, rhythm.start, rhythm.end)
     if ecg.quality < MIN_QUALITY or len(ecg.times) < MIN_BEATS:
         return
-    if not must_examine(state, rhythm.start, rhythm.end) and is_steady(ecg):
+    if not must_examine(state, rhythm.start, rhythm.end) and (rests(state, ecg.intervals) or is_steady(ecg)):
         state.pop("rows", None)
         return
     table, profile = irregularity.ecg_table(ecg, notes.signal, notes.start, notes.rate_hz)
     table.rows[:, ATRIAL:] = irregularity.atrial_summary(profile)
-    weigh(af, state, table)
+    note_rest(state, table, weigh(af, state, table))
 
 
 def is_likely(af: EpisodeTracker, state: State) -> bool:
@@ -93,6 +99,25 @@ def must_examine(state: State, start: float, end: float) -> bool:
     return "support" in state or _is_short(state) or start % FLUTTER_CHECK_S < end - start
 
 
+def note_rest(state: State, table: BeatTable, log_odds: float) -> None:
+    """Let the network rest if a window's mean `log_odds` speak clearly against AF."""
+    state.pop("rest", None)
+    if log_odds < CLEAR_LOG_ODDS:
+        state["rest"] = [REST_WINDOWS, *irregularity.pattern(table.rows[:, INTERVAL].astype(np.float64))]
+
+
+def rests(state: State, intervals: Floats) -> bool:
+    """Whether a window goes on with a rhythm that has just been cleared, such as sinus arrhythmia or bigeminy."""
+    if "rest" not in state:
+        return False
+    left, cleared_pace, cleared_unevenness = state.pop("rest")
+    if left > 1:
+        state["rest"] = [left - 1, cleared_pace, cleared_unevenness]
+    pace, unevenness = irregularity.pattern(intervals)
+    most = max(MAX_UNEVENNESS_RATIO * cleared_unevenness, MAX_STEADY_CHANGE)
+    return abs(pace - cleared_pace) < MAX_PACE_CHANGE * cleared_pace and unevenness < most
+
+
 def is_steady(beats: BeatView) -> bool:
     """Whether the intervals between conducted beats are too even for fibrillation."""
     intervals = [
@@ -106,10 +131,10 @@ def is_steady(beats: BeatView) -> bool:
     return steps[2 * len(steps) // 3] < MAX_STEADY_CHANGE * intervals[-1]
 
 
-def weigh(af: EpisodeTracker, state: State, table: BeatTable) -> None:
-    """Add the evidence of a window's beats, and open, extend or close the episode."""
+def weigh(af: EpisodeTracker, state: State, table: BeatTable) -> float:
+    """Add the evidence of a window's beats, and open, extend or close the episode. Return their mean log odds."""
     if len(table.times) < MIN_BEATS:
-        return
+        return 0.0
     rows = np.concatenate((state["rows"], table.rows)) if "rows" in state else table.rows
     times, intervals = table.times.tolist(), table.rows[:, INTERVAL].tolist()
     state["rows"] = (rows if _is_short(state) else rows[-CONTEXT_BEATS:]).astype(np.float16)
@@ -117,15 +142,17 @@ def weigh(af: EpisodeTracker, state: State, table: BeatTable) -> None:
     state["read_until"] = times[-1]
     state.setdefault("read_from", max(times[0] - intervals[0], state["since"]))
     evidence = irregularity.log_odds(rows).tolist()
+    mean = sum(evidence[-len(times) :]) / len(times)
     if "support" not in state:
         if max(evidence[-len(times) :]) <= ONSET_BIAS:
-            return
+            return mean
         # The first beats of AF look like ectopy until more have followed, so those before this window count again.
         for interval in reversed(rows[: -len(times), INTERVAL].tolist() if follows else []):
             if times[0] - intervals[0] - interval < af.ended:
                 break
             times, intervals = [times[0] - intervals[0], *times], [interval, *intervals]
     _accumulate(af, state, times, intervals, evidence[-len(times) :])
+    return mean
 
 
 def _accumulate(

@@ -2,9 +2,8 @@
 
 import itertools
 
+import numba
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import maximum_filter1d
 
 from analytics.dsp.rhythm.tracker import EpisodeTracker
 from analytics.dsp.rhythm.window import RhythmWindow
@@ -78,10 +77,8 @@ def _p_waves(rhythm: RhythmWindow, beats: Floats) -> Floats:
     smooth = np.convolve(notes.signal, (0.15, 0.35, 0.35, 0.15), "same") / notes.qrs_amplitude
     if len(smooth) < 2 * notes.rate_hz:
         return np.empty(0)
-    shapes = sliding_window_view(smooth, 2 * P_REACH + 1)
-    shapes = shapes - shapes @ _TREND @ _TREND.T
-    sizes = np.sqrt(np.einsum("ij,ij->i", shapes, shapes) / shapes.shape[1]) + 1e-9
-    times = notes.start + (P_REACH + np.arange(len(shapes))) / notes.rate_hz
+    sizes = _sizes(smooth)
+    times = notes.start + (P_REACH + np.arange(len(sizes))) / notes.rate_hz
     edges = np.concatenate(([-np.inf], beats, [times[-1]]))
     following = beats.searchsorted(times)
     since, until = times - edges[following], edges[following + 1] - times
@@ -92,9 +89,11 @@ def _p_waves(rhythm: RhythmWindow, beats: Floats) -> Floats:
         return np.empty(0)
     # P waves are the largest between beats. The second largest is less often an artefact.
     chosen = peaks[np.argsort(sizes[peaks])[-2]]
-    if sizes[chosen] < max(MIN_P_SIZE, MIN_P_OVER_NOISE * np.percentile(sizes[plain], 25)):
+    if sizes[chosen] < max(MIN_P_SIZE, MIN_P_OVER_NOISE * np.sort(sizes[plain])[np.count_nonzero(plain) // 4]):
         return np.empty(0)
-    gains = shapes @ shapes[chosen] / (shapes[chosen] @ shapes[chosen])
+    shape = smooth[chosen : chosen + len(_TREND)]
+    shape = shape - _TREND @ (shape @ _TREND)
+    gains = np.correlate(smooth, shape) / (shape @ shape)
     correlations = gains * sizes[chosen] / sizes
     alike = visible & (correlations > MIN_CORRELATION) & (gains < MAX_SIZE_RATIO) & (gains > 1 / MAX_SIZE_RATIO)
     found = _peaks(gains * alike)
@@ -104,10 +103,29 @@ def _p_waves(rhythm: RhythmWindow, beats: Floats) -> Floats:
     return times[found[plain[found] | ~broad]]
 
 
-def _peaks(values: np.ndarray) -> np.ndarray:
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _sizes(smooth: Floats) -> Floats:
+    """Return the RMS about a straight line of each stretch of a P wave's length."""
+    sizes = np.empty(len(smooth) - len(_TREND) + 1)
+    for first in range(len(sizes)):
+        power = level = slope = 0.0
+        for i in range(len(_TREND)):
+            value = smooth[first + i]
+            power, level, slope = power + value * value, level + value * _TREND[i, 0], slope + value * _TREND[i, 1]
+        sizes[first] = np.sqrt(max(power - level * level - slope * slope, 0.0) / len(_TREND)) + 1e-9
+    return sizes
+
+
+@numba.njit(cache=True, nogil=True)
+def _peaks(values: Floats) -> np.ndarray:
     """Return the places of the positive values that are the highest within a P wave's length."""
-    highest = maximum_filter1d(values, 4 * P_REACH + 1)
-    return np.flatnonzero((values == highest) & (values > 0))
+    highest = values > 0
+    for i in range(len(values)):
+        for other in range(max(i - 2 * P_REACH, 0), min(i + 2 * P_REACH + 1, len(values))):
+            if not highest[i]:
+                break
+            highest[i] = values[i] >= values[other]
+    return np.flatnonzero(highest)
 
 
 def _blocked(p_waves: Floats, beats: Floats) -> list[float]:

@@ -99,6 +99,18 @@ def features(rows: Values) -> Values:
     return values
 
 
+@numba.njit(cache=True, nogil=True)
+def pattern(intervals: Floats) -> tuple[float, float]:
+    """Return the mean interval, and as a share of it the median step at the lag, up to three, that repeats best."""
+    known = intervals[intervals > 0]
+    if len(known) < 6:
+        return 0.0, 0.0
+    step = np.inf
+    for lag in range(1, 4):
+        step = min(step, np.median(np.abs(known[lag:] - known[:-lag])))
+    return known.mean(), step / known.mean()
+
+
 def log_odds(rows: Values) -> Values:
     """Return the log odds of AF at each beat of a table, given the beats on both sides of it."""
     return forward(features(rows), *load_network(WEIGHTS, len(ATRIAL_STRIDES) + 1, (1,), DILATIONS))[:, 0]

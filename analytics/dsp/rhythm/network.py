@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
+from analytics.dsp.lanes import product
 from analytics.dsp.rhythm.trace import Waveform, normalise
 
 WEIGHTS = Path(__file__).with_name("network.npz")
@@ -68,10 +69,10 @@ def forward(values: Values, weights: Values, plan: NDArray[np.int64]) -> Values:
         kernel, bias = weights[at : at + size], weights[at + size : at + size + outputs]
         at += size + outputs
         if kind == RESIDUAL:
-            _add_taps(values, values @ kernel.reshape(inputs, taps * outputs), bias, dilation)
+            _add_taps(values, product(values, kernel.reshape(inputs, taps * outputs)), bias, dilation)
             continue
         rows = _gather(values, taps, kind) if kind > 0 else values.reshape(-1, inputs)
-        values = rows @ kernel.reshape(taps * inputs, outputs)
+        values = product(rows, kernel.reshape(taps * inputs, outputs))
         floor = np.float32(0 if kind > 0 else -np.inf)
         for frame in range(len(values)):
             for j in range(outputs):

@@ -8,7 +8,7 @@ import numpy as np
 
 from analytics.dsp.rhythm import pulses
 from analytics.dsp.rhythm.tracker import EpisodeTracker
-from analytics.dsp.rhythm.window import BEAT_REACH_S, MAX_MISSED_BEATS, UNFINISHED_S, RhythmWindow
+from analytics.dsp.rhythm.window import BEAT_REACH_S, LONG_RR_S, MAX_MISSED_BEATS, UNFINISHED_S, RhythmWindow
 from analytics.dsp.stage import BeatView, State
 
 MAX_UNREADABLE_S = 30.0
@@ -84,8 +84,10 @@ def update(rhythm: RhythmWindow, brady: EpisodeTracker, tachy: EpisodeTracker, s
 def _slow_beats(rhythm: RhythmWindow, last: float) -> Iterable[Beat]:
     """Return the beats for bradycardia. A false one could only hide it, so an interval is certain if it hides none."""
     output, times, intervals = rhythm.network_output, rhythm.times, rhythm.intervals
-    if output is None:
-        return zip(times.tolist(), intervals.tolist(), strict=True)
+    beats = list(zip(times.tolist(), intervals.tolist(), strict=True))
+    all_short = beats and rhythm.end - beats[-1][0] < LONG_RR_S and all(rr < LONG_RR_S for _, rr in beats)
+    if output is None or all_short:
+        return beats
     # Escape beats can be too small or too strange for the beat detector.
     seen = output.beats(missed=True)
     seen = seen[(seen > last + T_WAVE_S) & (seen < rhythm.end - UNFINISHED_S)]

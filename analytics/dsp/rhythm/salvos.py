@@ -53,6 +53,12 @@ def is_clear(rhythm: RhythmWindow, salvo: Run) -> bool:
     return chances.mean() >= MIN_CLEAR_CHANCE and not is_noisy(rhythm, salvo.start, salvo.end, MAX_CLEAR_NOISE)
 
 
+def may_displace(rhythm: RhythmWindow) -> bool:
+    """Whether the usual beats are known, and are absent for long enough for a run to have taken their place."""
+    gaps = itertools.pairwise([*rhythm.usual, rhythm.end])
+    return bool(rhythm.notes.qrs_amplitude) and any(after - before >= MIN_DISPLACED_S for before, after in gaps)
+
+
 def displacing(rhythm: RhythmWindow, known: Beats, output: NetworkOutput) -> list[tuple[float, float]]:
     """Return the first and last beat of each fast run that abruptly takes the place of the usual beats.
 
@@ -60,15 +66,13 @@ def displacing(rhythm: RhythmWindow, known: Beats, output: NetworkOutput) -> lis
     a run. That finds those which the beat detector breaks up: small, polymorphic, or narrower than a paced beat.
     """
     notes, spans = rhythm.notes, []
-    if not (np.diff([*rhythm.usual, rhythm.end]) >= MIN_DISPLACED_S).any():
-        return []
+    times = np.sort(np.concatenate((known.times, _undetected(known, output))))
     for before, after in itertools.pairwise(
         [*sorted({*rhythm.usual, *_also_conducted(rhythm, known, output)}), math.inf]
     ):
         start, end = before + CONDUCTED_REACH_S, min(after - CONDUCTED_REACH_S, rhythm.end)
         if start < notes.start - MAX_RR_S or min(after, rhythm.end) - before < MIN_DISPLACED_S:
             continue
-        times = np.sort(np.concatenate((known.times, _undetected(known, output))))
         beats = _fast_part(times[(times > before + BEAT_REACH_S) & (times < after - BEAT_REACH_S)])
         frames = slice(*output.times.searchsorted((start, end)))
         if not len(beats) or output.invalid[frames].any() or is_noisy(rhythm, start, end, MAX_CLEAR_NOISE):

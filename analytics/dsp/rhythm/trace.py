@@ -62,6 +62,19 @@ def remove_baseline(trace: Waveform) -> Waveform:
     return baseline
 
 
+@numba.njit(cache=True, nogil=True)
+def frame_sizes(levelled: Waveform, samples: int) -> NDArray[np.float32]:
+    """Return, for each frame, its amplitude, and the greatest amplitude and second difference within a frame of it."""
+    sizes = np.zeros((3, (len(levelled) + samples - 1) // samples), np.float32)
+    for i in range(len(levelled)):
+        frame, size = i // samples, abs(levelled[i])
+        bend = abs(levelled[max(i - 1, 0)] - 2 * levelled[i] + levelled[min(i + 1, len(levelled) - 1)])
+        sizes[0, frame] = max(sizes[0, frame], size)
+        for near in range(max(frame - 1, 0), min(frame + 2, sizes.shape[1])):
+            sizes[1, near], sizes[2, near] = max(sizes[1, near], size), max(sizes[2, near], bend)
+    return sizes
+
+
 def normalise(levelled: Waveform) -> Waveform:
     """Scale a trace so that a usual QRS complex is about 1, and compress artefacts of many times that size."""
     peaks = np.sort(np.maximum.reduceat(np.abs(levelled), np.arange(0, len(levelled), 2 * RATE_HZ)))

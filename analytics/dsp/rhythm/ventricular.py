@@ -102,9 +102,13 @@ def _update_vt(
     run: State,
 ) -> None:
     """Open or extend a VT episode for each ventricular run that has not been found to be VF."""
+    suspected = rhythm.salvos or network_output.run.max() > RUN_EDGE
+    may_displace = salvos.may_displace(rhythm)
+    if not suspected and not may_displace:
+        return
     known = patterns.with_recent(rhythm.notes.beats, run)
-    displacing = salvos.displacing(rhythm, known, network_output) if rhythm.notes.qrs_amplitude else []
-    if not rhythm.salvos and not displacing and network_output.run.max() <= RUN_EDGE:
+    displacing = salvos.displacing(rhythm, known, network_output) if may_displace else []
+    if not suspected and not displacing:
         return
     times = network_output.times
     probability = network_output.run * ~network_output.invalid

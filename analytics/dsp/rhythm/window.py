@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d
 
 from analytics.dsp.ecg.beat_types import FALSE
 from analytics.dsp.ecg.network import CELL
@@ -58,9 +58,7 @@ class NetworkOutput:
 
     def beats_between(self, starts: Floats, ends: Floats, missed: bool = False) -> Floats:
         """Return the expected number of beats, or of `missed` ones, between each start and its end."""
-        so_far = np.cumsum(self.missed if missed else self.beat)
-        edges = self.times + FRAME_S / 2
-        return np.maximum(np.interp(ends, edges, so_far) - np.interp(starts, edges, so_far), 0)
+        return _sums_between(self.missed if missed else self.beat, self.times.item(0), starts, ends)
 
     def beats(self, missed: bool = False) -> Floats:
         """Return the times of its beats. Each is shared between two frames, so their centre of mass gives its time."""
@@ -69,6 +67,19 @@ class NetworkOutput:
         mass = before + here + after
         peaks = (here > before) & (here >= after) & (mass > MIN_PEAK_MASS)
         return self.times[1:-1][peaks] + FRAME_S * (after - before)[peaks] / mass[peaks]
+
+
+@numba.njit(cache=True, nogil=True)
+def _sums_between(chances: NDArray[np.float32], first: float, starts: Floats, ends: Floats) -> Floats:
+    """Sum the frames between each start and its end, in part at the edges. `first` is the time of the first frame."""
+    sums = np.full(len(starts), np.nan)
+    for i in range(len(starts)):
+        low, high = (starts[i] - first) / FRAME_S + 0.5, (ends[i] - first) / FRAME_S + 0.5
+        if not np.isnan(low):
+            low, high, sums[i] = min(max(low, 1.0), len(chances)), min(max(high, 1.0), len(chances)), 0.0
+            for frame in range(int(low), math.ceil(high)):
+                sums[i] += chances[frame] * max(min(high, frame + 1) - max(low, frame), 0.0)
+    return sums
 
 
 @dataclass(slots=True)
@@ -136,7 +147,7 @@ def looks_suspicious(rhythm: RhythmWindow, state: State) -> bool:
             unusual_count = min(unusual_count + 1, 3) if interval < 0.7 else 1
             max_unusual = max(max_unusual, unusual_count)
         elif unusual_count:
-            unusual_count -= 1
+            unusual_count = max(unusual_count - 2, 0)
     state["odd"] = unusual_count
     if max_unusual >= 3 or rhythm.salvos or not rhythm.ecg.reliable or len(intervals) < 7 or notes.invalid_spans:
         return True
@@ -145,8 +156,11 @@ def looks_suspicious(rhythm: RhythmWindow, state: State) -> bool:
     # Means over a few beats let an early beat and its pause cancel.
     recent = [abs(interval) for interval in state.get("intervals", [])[-3:]] + intervals
     means = [(a + b + c + d) / 4 for a, b, c, d in zip(recent, recent[1:], recent[2:], recent[3:], strict=False)]
-    is_wide = sum(notes.widths.tolist()) > 0.1 * len(notes.widths)
-    return max(means) > SLOW_RR_S or min(means) < (QUICK_WIDE_RR_S if is_wide else QUICK_RR_S)
+    if max(means) > SLOW_RR_S or min(means) < QUICK_RR_S:
+        return True
+    # A slow VT may have become the usual beat. Ventricular beats that stand out from it were counted above.
+    widths = [width for width, kind in zip(notes.widths.tolist(), rhythm.ecg.types, strict=True) if kind != "V"]
+    return min(means) < QUICK_WIDE_RR_S and sum(widths) >= 0.1 * len(widths)
 
 
 def millivolts_per_unit(rhythm: RhythmWindow) -> float:
@@ -168,10 +182,7 @@ def recheck(rhythm: RhythmWindow, state: State, qrs_amplitude: float) -> None:
     invalid = np.zeros(len(times), bool)
     for start, end in notes.invalid_spans:
         invalid[times.searchsorted(start - FRAME_S) : times.searchsorted(end + FRAME_S)] = True
-    frames = np.arange(0, len(levelled), round(FRAME_S * trace.RATE_HZ))
-    amplitude = np.maximum.reduceat(np.abs(levelled), frames) / scale
-    bend = np.maximum.reduceat(np.abs(np.convolve(levelled, (1, -2, 1), "same")), frames) / scale
-    height, bend = maximum_filter1d(amplitude, 3), maximum_filter1d(bend, 3)
+    amplitude, height, bend = trace.frame_sizes(levelled, round(FRAME_S * trace.RATE_HZ)) / scale
     may_be_p = (height < MAX_P_AMPLITUDE * qrs_amplitude) & (bend < MAX_P_SHARPNESS * height)
     rhythm.network_output = NetworkOutput(times, beat, run, vf, amplitude, invalid, beat * ~may_be_p)
     _drop_unlikely_beats(rhythm, rhythm.network_output, state)
