@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import Caller
 from accounts.infra.crypto import new_secret, secret_hash
-from accounts.infra.db.prepared import Rows, instance, prepared
+from accounts.infra.db.prepared import Rows, create, instance, prepared
 from accounts.patients.access import sees_every_patient, visible_patient, visible_patients
 from accounts.patients.models import Patient
 from devices.exclusive import ONE_DEVICE, ONE_PATIENT
@@ -60,7 +60,7 @@ def register_device(*, by: Caller | None, type: DeviceType, hardware_id: str) ->
     """Create a device, and return it with its token. Only the token's hash is stored."""
     secret = new_secret("wld")
     try:
-        device = Device.objects.create(type=type, hardware_id=hardware_id, secret_hash=secret_hash(secret))
+        device = create(Device(type=type, hardware_id=hardware_id, secret_hash=secret_hash(secret)))
     except IntegrityError:
         raise ValidationError({"hardware_id": _("Another device has this hardware id.")}) from None
     audit.record(by, "device.created", subject=device.pk)
@@ -106,7 +106,10 @@ def save_assignment(assignment: Assignment) -> None:
     if not assignment._state.adding:
         previous_wearer_ids = list(Assignment.objects.filter(pk=assignment.pk).values_list("patient_id", flat=True))
     try:
-        assignment.save()
+        if assignment._state.adding:
+            create(assignment)
+        else:
+            assignment.save()
     except IntegrityError as error:
         if ONE_PATIENT in str(error):
             raise ValidationError({"device": _("This device is already assigned for part of that time.")}) from None

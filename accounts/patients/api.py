@@ -17,7 +17,7 @@ from accounts.api.versions import Versioned
 from accounts.api.views import CreateMixin, ReadMixin, StaffViewSet, UpdateMixin
 from accounts.infra.crypto import encrypt
 from accounts.patients import identity
-from accounts.patients.access import visible_patient, visible_patients
+from accounts.patients.access import sees_every_patient, visible_patient, visible_patients
 from accounts.patients.enrolment import change_patient, enrol_patient
 from accounts.patients.models import EmergencyAccess, Pathway, Patient
 from accounts.patients.signals import care_plan_changed
@@ -152,7 +152,7 @@ class PatientViewSet(ReadMixin, CreateMixin, UpdateMixin, PatientRoutes):
     def perform_create(self, serializer: Any) -> None:
         since = timezone.now() if serializer.validated_data.get("pathway") else None
         patient = serializer.instance = enrol_patient(by=self.caller, pathway_since=since, **serializer.validated_data)
-        if not visible_patient(self.caller, patient.pk):
+        if not sees_every_patient(self.caller) and not visible_patient(self.caller, patient.pk):
             self._keep_access(patient)
         # Read here, so that its audit entry needs no commit of its own.
         serializer.context["identities"] = identity.read_identities(self.caller, [patient.pk])

@@ -3,32 +3,37 @@
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
-from django.db.models import F
+from django.db import connection, transaction
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import PermissionDenied
 
 from accounts import audit, audit_changes
 from accounts.access import Caller
-from accounts.infra.db.prepared import Rows, prepared
+from accounts.infra.db.prepared import Rows, create, prepared
 from accounts.models import Organisation
 from accounts.patients import identity
 from accounts.patients.access import needs_emergency_access
 from accounts.patients.models import Patient
 from accounts.patients.signals import patient_changed
 
+_COUNT_PATIENT = "UPDATE accounts_organisation SET last_patient_number = last_patient_number + 1 WHERE id = %s"
+
 
 @transaction.atomic(savepoint=False)
 def enrol_patient(*, by: Caller, **details: Any) -> Patient:
     """Create a patient with the organisation's next number. `details` are fields of the patient and identity."""
-    Organisation.objects.filter(pk=by.organisation_id).update(last_patient_number=F("last_patient_number") + 1)
-    [(number,)] = _last_number(by.organisation_id)
     identity_fields = {name: details.pop(name) for name in identity.FIELDS if name in details}
-    patient = Patient.objects.create(number=number, **details)
+    patient = create(Patient(number=_next_number(by.organisation_id), **details))
     identity.create_identity(patient, identity_fields)
     audit.record(by, "patient.created", patient_id=patient.pk)
     patient_changed.send(Patient, patient=patient, created=True)
     return patient
+
+
+def _next_number(organisation_id: UUID) -> int:
+    with connection.cursor() as cursor:
+        cursor.execute(_COUNT_PATIENT, [organisation_id.hex])
+    return int(_last_number(organisation_id)[0][0])
 
 
 @prepared

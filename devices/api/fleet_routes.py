@@ -5,6 +5,7 @@ from uuid import UUID
 
 import segno
 from django.conf import settings
+from django.core.validators import slug_re
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -19,6 +20,7 @@ from accounts.api.fields import ModelSerializer, NumberField, ReferenceField, Ti
 from accounts.api.idempotency import idempotent
 from accounts.api.versions import Versioned
 from accounts.api.views import CreateMixin, ReadMixin, StaffViewSet, UpdateMixin
+from accounts.infra.db.prepared import Rows, instance, prepared
 from devices import tokens
 from devices.fleet import register_device, visible_device, visible_devices
 from devices.models import FILE_TYPE, Assignment, Device, DeviceType, Variable, worn_at
@@ -102,8 +104,19 @@ class DeviceReference(ReferenceField):
         return visible_device(self.context["request"].auth, pk)
 
 
+class DeviceTypeReference(serializers.SlugRelatedField):
+    def to_internal_value(self, data: Any) -> Any:
+        is_slug = isinstance(data, str) and slug_re.match(data)
+        return (is_slug and instance(DeviceType, _type_named(data))) or super().to_internal_value(data)
+
+
+@prepared
+def _type_named(slug: str) -> Rows:
+    return DeviceType.objects.filter(slug=slug).values_list()
+
+
 class DeviceSerializer(ModelSerializer):
-    type = serializers.SlugRelatedField(slug_field="slug", queryset=DeviceType.objects.all())
+    type = DeviceTypeReference(slug_field="slug", queryset=DeviceType.objects.all())
     token = serializers.CharField(source="secret", read_only=True, allow_null=True, help_text="Shown once.")
     last_contact_at = TimestampField(source="contact.last_at", read_only=True, allow_null=True)
     newest_data_at = TimestampField(source="contact.newest_data_at", read_only=True, allow_null=True)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import Caller
 from accounts.api.problems import Conflict
-from accounts.infra.db.prepared import Rows, prepared
+from accounts.infra.db.prepared import Rows, create, prepared
 from accounts.patients.access import lock_patients
 from accounts.patients.models import Patient
 from monitoring.alarms import lifecycle, shelving
@@ -35,7 +35,7 @@ def add_rule(*, by: Caller, **fields: Any) -> Rule:
         _refuse_second_replacement(rule.replaces, rule)
     else:
         rule.replaces = closest_default(rule)
-    rule.save(force_insert=True)
+    create(rule)
     audit.record(by, "rule.created", patient_id=rule.patient_id, subject=rule.pk, title=str(rule))
     # A patient who has never had an alarm or a shelf has none to end, and no reading whose alarm was ended.
     if not rule.patient_id or _has_had_alarms_or_shelves(rule.patient_id):

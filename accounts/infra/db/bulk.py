@@ -37,7 +37,7 @@ def insert(
     if where:
         sql += f" WHERE {where}"
     with connection.cursor() as cursor:
-        if connection.vendor == "sqlite":
+        if cursor.db.vendor == "sqlite":
             cursor.executemany(sql, [[_for_sqlite(value) for value in row] for row in rows])
             return
         for first in range(0, len(rows), MAX_ROWS_PER_STATEMENT):

@@ -2,22 +2,24 @@
 
 import re
 from collections.abc import Callable, Collection
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, NamedTuple, TypeVar
 from uuid import UUID, uuid4
 
-from django.db import DEFAULT_DB_ALIAS, connection
+from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
 from django.db.models import Model, QuerySet
 from django.db.models.base import ModelState
 from django.db.models.expressions import RawSQL
+from django.db.models.signals import post_save
 from django.db.transaction import TransactionManagementError
 
 from accounts.infra.db.postgres import statements
 from accounts.infra.scope import SCOPE
-from accounts.infra.tenancy import scoped
+from accounts.infra.tenancy import TenantModel, organisation_for_write, scoped
 
 Rows = QuerySet[Any, Any]
 M = TypeVar("M", bound=Model)
+T = TypeVar("T", bound=TenantModel)
 
 
 class _Compiled(NamedTuple):
@@ -39,16 +41,17 @@ def prepared(build: Callable[..., Rows]) -> Callable[..., list[Any]]:
     @wraps(build)
     def rows(*arguments: Any) -> list[Any]:
         scope = SCOPE.get()
-        if connection.vendor != "postgresql" or scope is None:
+        database = connections[DEFAULT_DB_ALIAS]
+        if database.vendor != "postgresql" or scope is None:
             return list(build(*arguments))
         in_one = isinstance(scope, UUID)
         if in_one not in variants:
             variants[in_one] = _compile(build, len(arguments), in_one)
         compiled = variants[in_one]
-        if compiled.compiler.query.select_for_update and not connection.in_atomic_block:
+        if compiled.compiler.query.select_for_update and not database.in_atomic_block:
             raise TransactionManagementError("A lock needs a transaction.")
         given = [*map(_argument, arguments), *([scope] if compiled.takes_organisation else [])]
-        with connection.cursor() as cursor:
+        with database.cursor() as cursor:
             statements.execute(cursor, compiled.sql, given)
             found = cursor.fetchall()
         if compiled.converters:
@@ -56,6 +59,28 @@ def prepared(build: Callable[..., Rows]) -> Callable[..., list[Any]]:
         return found
 
     return rows
+
+
+def create(row: T) -> T:
+    """Save a new row that has its key already, as `save` would, through a prepared statement."""
+    model, database = type(row), connections[DEFAULT_DB_ALIAS]
+    if database.vendor != "postgresql":
+        row.save(force_insert=True)
+        return row
+    row.organisation_id = organisation_for_write(model, row.organisation_id)
+    values = [field.get_db_prep_save(field.pre_save(row, True), database) for field in model._meta.concrete_fields]
+    with transaction.mark_for_rollback_on_error(), database.cursor() as cursor:
+        statements.execute(cursor, _insert_of(model), values)
+    row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
+    post_save.send(model, instance=row, created=True, update_fields=None, raw=False, using=DEFAULT_DB_ALIAS)
+    return row
+
+
+@cache
+def _insert_of(model: type[Model]) -> str:
+    columns = [f'"{field.column}"' for field in model._meta.concrete_fields]
+    places = ", ".join(f"${n + 1}" for n in range(len(columns)))
+    return f'INSERT INTO "{model._meta.db_table}" ({", ".join(columns)}) VALUES ({places})'
 
 
 def instances(model: type[M], rows: list[Any]) -> list[M]:

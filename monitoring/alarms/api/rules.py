@@ -111,7 +111,7 @@ class RuleViewSet(ReadMixin, CreateMixin, UpdateMixin, DestroyMixin, StaffViewSe
             check_version(self.request, self.get_serializer(default).data["version"])
         pathway = serializer.validated_data.get("pathway")
         if patient:
-            count = len(own_rules([patient.pk]))
+            count = len(siblings := own_rules([patient.pk]))
         else:
             count = Rule.objects.filter(patient=None, pathway=pathway, retired_at=None).count()
         if count >= MAX_RULES:
@@ -119,6 +119,8 @@ class RuleViewSet(ReadMixin, CreateMixin, UpdateMixin, DestroyMixin, StaffViewSe
                 {"patient": _("There are %(limit)s rules already. Remove one first.") % {"limit": MAX_RULES}}
             )
         serializer.instance = rule_changes.add_rule(by=self.caller, **serializer.validated_data)
+        if patient:
+            serializer.instance.siblings = siblings
 
     def perform_update(self, serializer: Any) -> None:
         check_may_set(self.caller, serializer.instance.patient_id)
