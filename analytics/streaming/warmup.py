@@ -28,7 +28,10 @@ def warm_up_unless_compiling() -> None:
 @cache
 def warm_up() -> threading.Thread:
     """Warm up ECG analysis, then return the background thread that warms up the other signals."""
-    ecg = np.exp(-(((_SECONDS % 0.8 - 0.4) / 0.015) ** 2))  # A narrow spike every 0.8 s.
+    # P waves, and beats that later follow only every second one: heart block takes the analyser down its rarer paths.
+    rr = np.where(_SECONDS < 80, 0.8, 1.6)
+    ecg = 0.12 * _waves(0.8, 0.14, 0.03) + _waves(rr, 0.3, 0.014) - 0.25 * _waves(rr, 0.33, 0.014)
+    ecg += 0.25 * _waves(rr, 0.56, 0.07)
     analyser = Analyser()
     for index, samples in enumerate(ecg.reshape(-1, 10 * RATE_HZ)):
         analyser.push([Signal("ecg", "ecg", RATE_HZ, samples, start=10.0 * index, unit="mV")])
@@ -45,6 +48,10 @@ def warm_up_hrv() -> None:
     from analytics.dsp.hrv.features import features
 
     features(800 + 20 * np.sin(np.arange(400)))
+
+
+def _waves(every_s: float | np.ndarray, at_s: float, width_s: float) -> np.ndarray:
+    return np.exp(-(((_SECONDS % every_s - at_s) / width_s) ** 2))
 
 
 def _warm_up_others(ecg: Signal) -> None:

@@ -30,9 +30,9 @@ MAX_WARM_UP_S = 60
 
 
 def default_workers() -> int:
-    """Return how many analysis workers the cores can use. One core is left for the web server."""
+    """Return how many analysis workers the cores can use. The web server takes the time that they leave."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(max(cores - 1, 1), MAX_DEFAULT_WORKERS)
+    return min(cores, MAX_DEFAULT_WORKERS)
 
 
 def run_all(listener: socket.socket, workers: int | None = None) -> None:

@@ -23,7 +23,7 @@ MIN_SHORT_BEATS = 8
 MIN_SHORT_LOG_ODDS = 0.0
 MAX_LOG_ODDS = 3.0
 """The most log odds that one beat may bring, for each of its seconds."""
-ONSET_EVIDENCE, OFFSET_EVIDENCE = 30.0, 40.0
+ONSET_EVIDENCE, OFFSET_EVIDENCE = 30.0, 80.0
 """The evidence, in log odds × seconds, that an episode needs, and that ends one."""
 ONSET_BIAS = 1.0
 """Taken off each beat's log odds until an episode opens. AF is rarer in a day than it was among the examples."""

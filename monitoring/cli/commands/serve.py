@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=int,
         choices=range(1, MAX_WORKERS + 1),
         metavar="N",
-        help="analysis processes (production profile; default: one for each core but the first, up to 6)",
+        help="analysis processes (production profile; default: one for each core, up to 6)",
     )
 
 
