@@ -11,14 +11,12 @@ import asyncio
 import tempfile
 import time
 from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import aiohttp
 import numpy as np
 
 from benchmarks.phones import paused_windows, windows
-from benchmarks.server_load import Ward, usage
+from benchmarks.server_load import Ward, enrol, usage
 from benchmarks.storage import ask
 from tests.api import Wearer
 from tests.live_server import LiveServer
@@ -29,8 +27,8 @@ CATCH_UP_S = 30
 
 
 class OverloadedWard(Ward):
-    def __init__(self, http: aiohttp.ClientSession, record: Path) -> None:
-        super().__init__(http, windows(record))
+    def __init__(self, url: str, record: Path) -> None:
+        super().__init__(url, windows(record))
         self.paused_signal = paused_windows(record)
         self.paused: dict[str, float] = {}
 
@@ -66,21 +64,19 @@ def waiting(server: LiveServer) -> int:
 
 async def measure(server: LiveServer, options: argparse.Namespace) -> None:
     hospital = server.hospital()
-    with ThreadPoolExecutor(3) as pool:
-        wearers = list(pool.map(lambda _: hospital.enrol(), range(options.patients)))
-    async with aiohttp.ClientSession(server.url, connector=aiohttp.TCPConnector(limit=800)) as http:
-        ward = OverloadedWard(http, options.record)
-        watching = asyncio.create_task(ward.watch(hospital.token))
-        since = time.time() + 2 + JOINING_S
-        until = since + options.seconds
-        pauses = iter(np.arange(since, until - 20, PAUSE_EVERY_S))
-        phones = [
-            ward.wear_until_pause(wearer, since - JOINING_S * (index + 1) / len(wearers), until, next(pauses, np.inf))
-            for index, wearer in enumerate(wearers)
-        ]
-        await asyncio.gather(*phones)
-        await asyncio.sleep(3)
-        watching.cancel()
+    wearers = enrol(hospital, options.patients)
+    ward = OverloadedWard(server.url, options.record)
+    watching = asyncio.create_task(ward.watch(hospital.token))
+    since = time.time() + 2 + JOINING_S
+    until = since + options.seconds
+    pauses = iter(np.arange(since, until - 20, PAUSE_EVERY_S))
+    phones = [
+        ward.wear_until_pause(wearer, since - JOINING_S * (index + 1) / len(wearers), until, next(pauses, np.inf))
+        for index, wearer in enumerate(wearers)
+    ]
+    await asyncio.gather(*phones)
+    await asyncio.sleep(3)
+    watching.cancel()
     cpu, memory = usage(server)
     alarms = [ward.alarmed.get(patient, np.inf) - sent for patient, sent in ward.paused.items()]
     ages = ward.oldest_tiles(since, until)

@@ -8,11 +8,13 @@ The two WARDLESS_ URLs choose the production profile, in a database of the bench
 import argparse
 import asyncio
 import contextlib
+import gc
 import itertools
 import os
 import tempfile
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
 
@@ -21,17 +23,21 @@ import numpy as np
 import orjson
 import psutil
 
+from benchmarks.connections import Connections
 from benchmarks.phones import windows
 from benchmarks.storage import ask
-from tests.api import Wearer, batch
+from tests.api import Administrator, Wearer, batch
 from tests.live_server import LiveServer
 
 SERVICES = ("postgres", "redis-server") if os.environ.get("WARDLESS_DATABASE_URL") else ()
 
 
 class Ward:
-    def __init__(self, http: aiohttp.ClientSession, signal: list[list[dict]]) -> None:
-        self.http, self.signal = http, signal
+    def __init__(self, url: str, signal: list[list[dict]]) -> None:
+        self.url, self.signal = url, signal
+        self.connections = Connections(url, limit=800)
+        # Its records only grow, and each search of them for garbage would hold up every phone.
+        gc.disable()
         self.sent: dict[tuple[str, int], float] = {}
         self.shown: dict[tuple[str, int], float] = {}
         self.alarmed: dict[str, float] = {}
@@ -44,15 +50,13 @@ class Ward:
         first = int(wearer.id[:4], 16)
         signal = signal or self.signal
         batches = [batch(t, *signal[(first + int(t // 10)) % len(signal)]) for t in starts]
-        headers = {"Authorization": f"Bearer {wearer.phone.token}", "Content-Type": "application/json"}
         body = orjson.dumps({"batches": batches})
         while True:
-            async with self.http.post("/api/v1/ingest/batches/", data=body, headers=headers) as reply:
-                await reply.read()
-            self.answers[reply.status] += 1
-            if reply.status not in (429, 503):
+            status, wait_s = await self.connections.upload(wearer.phone.token, body)
+            self.answers[status] += 1
+            if status not in (429, 503):
                 return
-            await asyncio.sleep(float(reply.headers["Retry-After"]))
+            await asyncio.sleep(wait_s)
 
     async def wear(self, wearer: Wearer, first: float, end: float) -> None:
         for now in np.arange(first, end, 10).round(3).tolist():
@@ -74,7 +78,10 @@ class Ward:
 
     async def watch(self, token: str) -> None:
         headers = {"Authorization": f"Bearer {token}"}
-        async with self.http.ws_connect("/ws/v1/live/", headers=headers, max_msg_size=0) as live:
+        async with (
+            aiohttp.ClientSession(self.url) as http,
+            http.ws_connect("/ws/v1/live/", headers=headers, max_msg_size=0) as live,
+        ):
             async for frame in live:
                 message = orjson.loads(frame.data)
                 if message["type"] == "heartbeat":
@@ -85,6 +92,11 @@ class Ward:
                     if event.get("variable") == "hr":
                         start = round(datetime.fromisoformat(event["time"]).timestamp() * 1000)
                         self.shown.setdefault((event["patient"], start), time.time())
+
+
+def enrol(hospital: Administrator, patients: int) -> list[Wearer]:
+    with ThreadPoolExecutor(3) as pool:
+        return list(pool.map(lambda _: hospital.enrol(), range(patients)))
 
 
 def usage(server: LiveServer) -> tuple[Counter[str], float]:
@@ -104,24 +116,23 @@ def logged_bytes(server: LiveServer) -> float:
 
 async def measure(server: LiveServer, options: argparse.Namespace) -> None:
     hospital, other = server.hospital(), server.hospital()
-    wearers = [hospital.enrol() for _ in range(options.patients)]
+    wearers = enrol(hospital, options.patients)
     flooders = [other.enrol() for _ in range(20 * options.flood)]
-    async with aiohttp.ClientSession(server.url, connector=aiohttp.TCPConnector(limit=400)) as http:
-        ward = Ward(http, windows(options.record, options.kit))
-        began = time.time() + 2
-        firsts = [round(began + 10 * index / len(wearers), 3) for index in range(len(wearers))]
-        pairs, measured_from = list(zip(wearers, firsts, strict=True)), began + 10
-        jobs = [ward.watch(hospital.token), *map(ward.flood, flooders)]
-        jobs += [ward.empty_backlog(wearer, first + 10) for wearer, first in pairs[: options.backlogs]]
-        beside = [asyncio.create_task(job) for job in jobs]
-        live = asyncio.gather(*(ward.wear(wearer, first, measured_from + options.seconds) for wearer, first in pairs))
-        await asyncio.sleep(measured_from - time.time())
-        (cpu_before, memory_before), logged_before = usage(server), logged_bytes(server)
-        await live
-        await asyncio.sleep(3)
-        cpu, memory = usage(server)
-        for task in beside:
-            task.cancel()
+    ward = Ward(server.url, windows(options.record, options.kit))
+    began = time.time() + 2
+    firsts = [round(began + 10 * index / len(wearers), 3) for index in range(len(wearers))]
+    pairs, measured_from = list(zip(wearers, firsts, strict=True)), began + 10
+    jobs = [ward.watch(hospital.token), *map(ward.flood, flooders)]
+    jobs += [ward.empty_backlog(wearer, first + 10) for wearer, first in pairs[: options.backlogs]]
+    beside = [asyncio.create_task(job) for job in jobs]
+    live = asyncio.gather(*(ward.wear(wearer, first, measured_from + options.seconds) for wearer, first in pairs))
+    await asyncio.sleep(measured_from - time.time())
+    (cpu_before, memory_before), logged_before = usage(server), logged_bytes(server)
+    await live
+    await asyncio.sleep(3)
+    cpu, memory = usage(server)
+    for task in beside:
+        task.cancel()
     delays = [ward.shown.get(key, np.inf) - sent for key, sent in ward.sent.items() if sent >= measured_from]
     median, p99, worst = np.percentile(delays, (50, 99, 100), method="higher")
     costs = {part: 1000 * seconds / len(delays) for part, seconds in (cpu - cpu_before).items()}

@@ -180,6 +180,10 @@ def _likeness(samples: Floats, slopes: Floats, peak: int, beat: Floats, qrs_slop
         correlation, size = _fit(slopes[first:], qrs_slopes)
         if correlation > best:
             best, gain, start = correlation, size, first
+    if best < MIN_QRS_CORRELATION and abs(start - peak + BEFORE) < MAX_SHIFT:
+        # A sharp complex that falls between two samples matches best at the top of a parabola through three shifts.
+        before, after = _fit(slopes[start - 1 :], qrs_slopes)[0], _fit(slopes[start + 1 :], qrs_slopes)[0]
+        best += (after - before) ** 2 / (8 * (2 * best - before - after) + 1e-9)
     if best < MIN_QRS_CORRELATION or not 1 / MAX_GAIN < gain < MAX_GAIN:
         return 0.0
     correlation, gain = _fit(samples[start:], beat[: len(samples) - start])

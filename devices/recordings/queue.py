@@ -290,6 +290,8 @@ def _claim_lane(lane: Lane, limit: int, before_live: bool = False) -> list[Claim
     patient's newest goes first.
     """
     queued = QueuedBatch.objects.filter(turn=lane)
+    if not _any_in(int(lane)):
+        return []
     patient_ids = queued.order_by("patient_id").values_list("patient_id", flat=True)
     candidates: list[_Candidate] = []
     visited: set[UUID] = set()
@@ -306,6 +308,11 @@ def _claim_lane(lane: Lane, limit: int, before_live: bool = False) -> list[Claim
             rows = queued.filter(patient_id=patient_id).order_by(order, "id").values_list(*_Candidate._fields)
             candidates += [_Candidate(*row) for row in rows[: limit - len(candidates)]]
     return _load_round(candidates, live=False)
+
+
+@prepared
+def _any_in(lane: int) -> Rows:
+    return QueuedBatch.objects.filter(turn=lane).values_list("id")[:1]
 
 
 def _load_round(candidates: Sequence[_Candidate], live: bool) -> list[ClaimedBatch]:

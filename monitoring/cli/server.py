@@ -19,8 +19,11 @@ from monitoring.runtime.threads import in_background
 
 QUEUES = {"worker": "analysis", "jobs": "jobs"}
 """The Celery queue of each worker role."""
-JOBS_NICENESS = 5
-"""Live batches get the processor first. Much nicer, and a job would hold its patients' locks for too long."""
+NICENESS = {"worker": 5, "jobs": 10}
+"""Uploads get the processor first, since no danger shows in a batch that is still on a phone, and live batches next.
+
+With wider steps, a job would hold its patients' locks for too long.
+"""
 MAX_DEFAULT_WORKERS = 6
 """One web server cannot keep more than this busy."""
 YOUNG_OBJECTS = 50_000
@@ -75,8 +78,8 @@ def _serve(role: str, listener: socket.socket | None, stop: threading.Event) -> 
         start_listeners()
         roles.run_web(listener)
     else:
-        if role == "jobs" and hasattr(os, "nice"):
-            os.nice(JOBS_NICENESS)
+        if role in NICENESS and hasattr(os, "nice"):
+            os.nice(NICENESS[role])
         timers = roles.start_timers(stop, role)
         if role in QUEUES:
             _run_worker(QUEUES[role], stop)

@@ -53,12 +53,12 @@ def test_tokens_expire(ours):
 
 
 def test_a_caller_over_the_rate_limit_is_told_when_to_retry(ours, settings):
-    assert settings.WARDLESS_RATE_LIMIT * BURST_S / 60 >= 2000 * 5, "five calls each for 2,000 patients, at any speed"
+    assert settings.WARDLESS_RATE_LIMIT * BURST_S / 60 >= 6000 * 5, "five calls each for 6,000 patients, at any speed"
     eager = token(ours)
     settings.WARDLESS_RATE_LIMIT = 2
     with CaptureQueriesContext(connection) as queries:
-        answers = [eager.call("GET", "wards/") for _ in range(5)]
-    assert [answer.status_code for answer in answers] == [200] * 4 + [429]
+        answers = [eager.call("GET", "wards/") for _ in range(11)]
+    assert [answer.status_code for answer in answers] == [200] * 10 + [429]
     assert 0 < int(answers[-1].headers["Retry-After"]) <= 30 and answers[-1].json()["code"] == "throttled"
     assert all(query["sql"].startswith(("SELECT", "SET LOCAL enable_seqscan")) for query in queries)
     assert ours.call("GET", "wards/").status_code == 200
