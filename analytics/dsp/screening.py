@@ -28,7 +28,7 @@ FAST_RR_S, MAX_FAST_RUN = 0.46, 3
 MIN_BPM = 48
 MAX_STARTING_BPM = 100
 """A faster rhythm may be a ventricular one, so its beat is not taken for the usual one."""
-MIN_QRS_CORRELATION, MIN_BEAT_CORRELATION = 0.88, 0.75
+MIN_QRS_CORRELATION, MIN_BEAT_CORRELATION = 0.94, 0.75
 MAX_GAIN = 1.6
 MIN_USUAL_SHARE = 0.7
 MIN_PEAK_SHARE = 0.15
@@ -180,7 +180,7 @@ def _likeness(samples: Floats, slopes: Floats, peak: int, beat: Floats, qrs_slop
         correlation, size = _fit(slopes[first:], qrs_slopes)
         if correlation > best:
             best, gain, start = correlation, size, first
-    if best < MIN_QRS_CORRELATION and abs(start - peak + BEFORE) < MAX_SHIFT:
+    if abs(start - peak + BEFORE) < MAX_SHIFT:
         # A sharp complex that falls between two samples matches best at the top of a parabola through three shifts.
         before, after = _fit(slopes[start - 1 :], qrs_slopes)[0], _fit(slopes[start + 1 :], qrs_slopes)[0]
         best += (after - before) ** 2 / (8 * (2 * best - before - after) + 1e-9)
