@@ -31,6 +31,7 @@ class OverloadedWard(Ward):
         super().__init__(url, windows(record))
         self.paused_signal = paused_windows(record)
         self.paused: dict[str, float] = {}
+        self.slowest_upload_s = 0.0
 
     async def wear_until_pause(self, wearer: Wearer, first: float, end: float, pause_after: float) -> None:
         for now in np.arange(first, end, 10).round(3).tolist():
@@ -40,6 +41,7 @@ class OverloadedWard(Ward):
                 self.paused[wearer.id] = now
             self.sent[wearer.id, round((now - 10) * 1000)] = now
             await self.upload(wearer, [now - 10], self.paused_signal if has_pause else None)
+            self.slowest_upload_s = max(self.slowest_upload_s, time.time() - now)
 
     def oldest_tiles(self, since: float, until: float) -> list[float]:
         """For each patient, the greatest age that the newest heart rate reached, counted from its window's end."""
@@ -74,6 +76,7 @@ async def measure(server: LiveServer, options: argparse.Namespace) -> None:
         ward.wear_until_pause(wearer, since - JOINING_S * (index + 1) / len(wearers), until, next(pauses, np.inf))
         for index, wearer in enumerate(wearers)
     ]
+    cpu_before, _ = usage(server)
     await asyncio.gather(*phones)
     await asyncio.sleep(3)
     watching.cancel()
@@ -82,10 +85,12 @@ async def measure(server: LiveServer, options: argparse.Namespace) -> None:
     ages = ward.oldest_tiles(since, until)
     backlog = waiting(server)
     print(f"{len(ward.sent):,} batches; answers {dict(ward.answers)}; {memory:.0f} MB")
+    print(f"the slowest upload took {ward.slowest_upload_s:.1f} s")
     print(f"{len(alarms)} pauses, upload to alarm: median {np.median(alarms):.1f} s, worst {max(alarms):.1f} s")
+    print(f"{sum(delay > 15 for delay in alarms)} took over 15 s")
     print(f"the oldest that a tile became: median {np.median(ages):.1f} s, worst {max(ages):.1f} s")
     print(f"the last status: {ward.statuses[-1]['problems']}")
-    print("CPU seconds:", ", ".join(f"{part} {seconds:.0f}" for part, seconds in cpu.items()))
+    print("CPU seconds:", ", ".join(f"{part} {seconds:.0f}" for part, seconds in (cpu - cpu_before).items()))
     await asyncio.sleep(CATCH_UP_S)
     print(
         f"{backlog:,} batches were put off; then {(backlog - waiting(server)) / CATCH_UP_S:.0f} a second were analysed"
