@@ -9,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from accounts.api.rate_limit import BURST_S
+from accounts.infra.db.postgres.statements import USE_INDEXES
 from accounts.infra.keys import generate_key
 from accounts.infra.times import iso
 from accounts.models import AuditEntry
@@ -60,7 +61,7 @@ def test_a_caller_over_the_rate_limit_is_told_when_to_retry(ours, settings):
         answers = [eager.call("GET", "wards/") for _ in range(11)]
     assert [answer.status_code for answer in answers] == [200] * 10 + [429]
     assert 0 < int(answers[-1].headers["Retry-After"]) <= 30 and answers[-1].json()["code"] == "throttled"
-    assert all(query["sql"].startswith(("SELECT", "SET LOCAL enable_seqscan")) for query in queries)
+    assert all(query["sql"].startswith("SELECT") or USE_INDEXES in query["sql"] for query in queries)
     assert ours.call("GET", "wards/").status_code == 200
 
 
