@@ -5,7 +5,8 @@ A copy of the analyser is flushed and the stored state is left as it was, so a s
 
 from datetime import datetime, timedelta
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Case, OuterRef, QuerySet, Subquery, When
+from django.db.models.lookups import IsNull
 from django.utils import timezone
 
 from accounts.infra.times import to_datetime
@@ -39,9 +40,14 @@ def finish_time(last: Feed, received_at: datetime, analyser: dsp.Analyser, quiet
 def stopped_streams() -> QuerySet[Stream]:
     """Return the streams whose end is due, except those that a queued batch may continue."""
     queued = QueuedBatch.objects.filter(patient_id=OuterRef("patient_id"), device_id=OuterRef("device_id"))
-    in_order = Exists(queued.filter(turn__in=[Lane.LIVE, Lane.CATCH_UP, Lane.SCREENED]))
-    still_importing = Q(quiet=True) & Exists(queued.filter(turn=Lane.REPROCESS))
-    return Stream.objects.filter(~in_order, ~still_importing, finish_at__lte=timezone.now())
+
+    def waits_in(lane: Lane) -> IsNull:
+        # One probe of an index for each stream. For EXISTS, PostgreSQL may read the whole queue.
+        return IsNull(Subquery(queued.filter(turn=lane).order_by("start").values("id")[:1]), False)
+
+    in_order = [When(waits_in(lane), then=False) for lane in (Lane.SCREENED, Lane.LIVE, Lane.CATCH_UP)]
+    still_importing = When(waits_in(Lane.REPROCESS), quiet=True, then=False)
+    return Stream.objects.filter(Case(*in_order, still_importing, default=True), finish_at__lte=timezone.now())
 
 
 def final_batches(stream: Stream) -> list[Batch]:

@@ -28,8 +28,6 @@ CLOCK_TOLERANCE_S = 120
 MIN_TIMESTAMP = 946_684_800
 """The year 2000. An earlier time comes from a clock that was never set."""
 LIVE_WITHIN = timedelta(seconds=120)
-MAX_UPLOADS_PER_LOOKUP = 25
-"""A query for receipts probes the index for every pair of device and batch id, so it must stay small."""
 TOO_MANY_SENSORS = f"a device may name {MAX_NEW_SENSORS} new sources in {NEW_FOR.days} days; give each sensor one id"
 _CONTACT_COLUMNS = [f"contact__{name}" for name in ContactState._fields]
 _NOTICE_COLUMNS = [
@@ -321,14 +319,6 @@ def _load_assignments(device_ids: list[UUID]) -> dict[UUID, list[AssignmentSpan]
 
 def _load_receipts(uploads: Sequence[DeviceUpload]) -> dict[tuple[UUID, UUID | None], int]:
     """Return the fingerprints of the batches that are stored already, by device and batch id."""
-    rows = []
-    for first in range(0, len(uploads), MAX_UPLOADS_PER_LOOKUP):
-        group = uploads[first : first + MAX_UPLOADS_PER_LOOKUP]
-        uids = [batch.uid for upload in group for batch in upload.batches if not batch.status]
-        rows += _receipt_rows({upload.device_id for upload in group}, uids)
-    return {(device_id, uid): fingerprint for device_id, uid, fingerprint in rows}
-
-
-@prepared
-def _receipt_rows(device_ids: set[UUID], uids: list[UUID]) -> Rows:
-    return Receipt.objects.filter(device_id__in=device_ids, uid__in=uids).values_list("device_id", "uid", "fingerprint")
+    keys = [(upload.device_id, batch.uid) for upload in uploads for batch in upload.batches if not batch.status]
+    found = zip(keys, bulk.look_up(Receipt, "fingerprint", keys), strict=True)
+    return {key: fingerprint for key, fingerprint in found if fingerprint is not None}

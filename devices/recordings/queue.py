@@ -91,7 +91,7 @@ _SCREENED = QueuedBatch.objects.filter(turn=Lane.SCREENED)
 _BACKLOG = QueuedBatch.objects.filter(turn__gt=Lane.LIVE, turn__lt=Lane.DEAD_LETTER)
 _first_live = prepared(lambda: _LIVE.values_list(*_Candidate._fields)[:MAX_LIVE_BATCHES])
 _oldest_live = prepared(lambda: _LIVE.values_list("received_at")[:1])
-_any_backlog = prepared(lambda: _BACKLOG.values_list("turn")[:1])
+_any_backlog = prepared(lambda: _BACKLOG.order_by("turn").values_list("turn")[:1])
 _first_catch_up = prepared(lambda: _CATCH_UP.values_list("device_id")[: MAX_CATCH_UP_BATCHES + 1])
 
 

@@ -19,6 +19,8 @@ TAKE_OVER_AFTER = timedelta(seconds=5)
 """How long the queue may stand still before the timer process analyses it in place of a worker."""
 STANDSTILL = timedelta(seconds=2)
 """Longer than a live round takes."""
+MAX_COUNTED_PER_S = 10_000
+"""A long backlog is counted less often, or watching it would take the time that live batches need."""
 USUAL_WAIT_S = 0.15
 MAX_REST = 4
 """For each second of work on periods, while live batches wait several times as long as usual."""
@@ -40,7 +42,7 @@ def watch_backlog() -> None:
         return
     now = timezone.now()
     size_before = queue.backlog_size(received_before=now)
-    time.sleep(TAKE_OVER_AFTER.total_seconds())
+    time.sleep(max(TAKE_OVER_AFTER.total_seconds(), size_before / MAX_COUNTED_PER_S))
     if 0 < size_before <= queue.backlog_size(received_before=now):
         drain_backlog()
 

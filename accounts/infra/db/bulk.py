@@ -1,4 +1,4 @@
-"""Inserts many rows in one statement, without model instances, which cost more than the database does."""
+"""Inserts or finds many rows in one statement, without model instances, which cost more than the database does."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -43,6 +43,27 @@ def insert(
         for first in range(0, len(rows), MAX_ROWS_PER_STATEMENT):
             by_column = zip(*rows[first : first + MAX_ROWS_PER_STATEMENT], strict=True)
             statements.execute(cursor, sql, [statements.array(column) for column in by_column])
+
+
+def look_up(model: type[TenantModel], column: str, keys: Sequence[tuple[Any, ...]]) -> list[Any]:
+    """Return `column` of the row with each composite primary key, or None. It does not filter by organisation.
+
+    Each key is one probe of the index. With a list for each part of the key, PostgreSQL may use only the first part.
+    """
+    if not keys:
+        return []
+    parts = model._meta.pk_fields
+    names = [f'"{field.column}"' for field in parts]
+    select = f'SELECT "{column}" FROM "{model._meta.db_table}" WHERE ({", ".join(names)}) ='
+    with connection.cursor() as cursor:
+        if cursor.db.vendor == "sqlite":
+            sql = f"SELECT ({select} ({', '.join(['%s'] * len(parts))}))"
+            return [cursor.execute(sql, [_for_sqlite(part) for part in key]).fetchone()[0] for key in keys]
+        arrays = ", ".join(f"${n}::{field.db_type(connection)}[]" for n, field in enumerate(parts, 1))
+        wanted = f"unnest({arrays}) WITH ORDINALITY AS wanted({', '.join(names)}, place)"
+        sql = f"SELECT ({select} ({', '.join(f'wanted.{name}' for name in names)})) FROM {wanted} ORDER BY place"
+        statements.execute(cursor, sql, [statements.array(part) for part in zip(*keys, strict=True)])
+        return [found for (found,) in cursor.fetchall()]
 
 
 @cache

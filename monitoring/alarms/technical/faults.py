@@ -95,7 +95,7 @@ def _not_analysed(now: datetime, limits: FaultLimits) -> Iterator[Fault]:
     waits = limits.waits(Cause.NOT_ANALYSED)
     due = now - timedelta(seconds=min(waits))
     recent = now - DEAD_LETTER_LOOK_BACK - timedelta(seconds=max(waits))
-    waiting = QueuedBatch.objects.filter(patient_id__in=monitored_assignments(now).values("patient_id"))
+    monitored = monitored_assignments(now).values("patient_id")
     kinds = (
         (Q(turn=Lane.LIVE), timedelta(0)),
         (Q(turn__in=(Lane.CATCH_UP, Lane.BACKFILL)), BACKLOG_GRACE),
@@ -103,10 +103,15 @@ def _not_analysed(now: datetime, limits: FaultLimits) -> Iterator[Fault]:
         (Q(turn=Lane.DEAD_LETTER, received_at__gte=recent, start__gte=now - timedelta(days=1)), timedelta(0)),
     )
     for kind, allowance in kinds:
-        rows = waiting.filter(kind, received_at__lte=due - allowance)
-        for organisation_id, patient_id, device, since in rows.values_list(
-            "organisation_id", "patient_id", "device_id"
-        ).annotate(Min("received_at")):
+        overdue = QueuedBatch.objects.filter(kind, received_at__lte=due - allowance)
+        # This is one probe, whereas the next query goes through all that each patient has queued.
+        if not overdue.exists():
+            continue
+        for organisation_id, patient_id, device, since in (
+            overdue.filter(patient_id__in=monitored)
+            .values_list("organisation_id", "patient_id", "device_id")
+            .annotate(Min("received_at"))
+        ):
             yield Fault(
                 organisation_id, patient_id, Cause.NOT_ANALYSED, since, now - since - allowance, device_id=device
             )

@@ -1,0 +1,63 @@
+"""What runs every few seconds reads no more of a table as an overload fills it."""
+
+import uuid
+from contextlib import contextmanager
+from datetime import timedelta
+
+import pytest
+from django.db import connection
+from django.utils import timezone
+
+from accounts.infra.tenancy import across_organisations
+from analytics.models import Stream
+from analytics.streaming.endings import stopped_streams
+from devices.recordings import queue
+from devices.recordings.models import Lane, QueuedBatch, Receipt
+from monitoring.alarms.timers import watch_patients
+from tests.api import ago, ecg_batches, value_batch
+from tests.ward import analyse
+
+pytestmark = pytest.mark.skipif(
+    connection.vendor != "postgresql", reason="Only PostgreSQL counts the rows that it reads"
+)
+ROWS = 5000
+ROWS_READ = """
+    SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
+    WHERE oid = %(table)s::regclass OR oid IN (SELECT indexrelid FROM pg_index WHERE indrelid = %(table)s::regclass)"""
+
+
+@contextmanager
+def reading_few_rows(model):
+    def read():
+        with connection.cursor() as cursor:
+            cursor.execute(ROWS_READ, {"table": model._meta.db_table})
+            return cursor.fetchone()[0]
+
+    before = read()
+    yield
+    assert read() - before < 100
+
+
+def test_the_timers_do_not_read_the_batches_that_were_put_off(ours):
+    patient, now = ours.enrol(), timezone.now()
+    patient.upload(ecg_batches(ago(60), [72] * 2))
+    analyse()
+    with ours.scope():
+        Stream.objects.update(finish_at=now - timedelta(seconds=1))
+        assert stopped_streams().count() == 1
+        row = {"patient_id": patient.id, "device_id": patient.device, "received_at": now, "turn": Lane.SCREENED}
+        QueuedBatch.objects.bulk_create(QueuedBatch(**row, uid=uuid.uuid4(), start=now) for _ in range(ROWS))
+    with across_organisations("test"), reading_few_rows(QueuedBatch):
+        assert queue.has_backlog()
+        assert list(stopped_streams()) == []
+        watch_patients()
+
+
+def test_an_upload_does_not_read_its_devices_other_receipts(ours):
+    patient, now = ours.enrol(), timezone.now()
+    patient.upload([value_batch(ago(60), "weight", 80)])
+    with ours.scope():
+        row = {"device_id": patient.device, "fingerprint": 0, "start": now}
+        Receipt.objects.bulk_create(Receipt(**row, uid=uuid.uuid4()) for _ in range(ROWS))
+    with reading_few_rows(Receipt):
+        assert patient.upload([value_batch(ago(30), "weight", 81)]) == ["stored"]
