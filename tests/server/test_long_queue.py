@@ -17,9 +17,10 @@ from monitoring.alarms.timers import watch_patients
 from tests.api import ago, ecg_batches, value_batch
 from tests.ward import analyse
 
-pytestmark = pytest.mark.skipif(
-    connection.vendor != "postgresql", reason="Only PostgreSQL counts the rows that it reads"
-)
+pytestmark = [
+    pytest.mark.ci_on_postgresql,
+    pytest.mark.skipif(connection.vendor != "postgresql", reason="Only PostgreSQL counts the rows that it reads"),
+]
 ROWS = 5000
 ROWS_READ = """
     SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
