@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 from django.db import InterfaceError, OperationalError, connection
 
@@ -19,11 +20,18 @@ logger = logging.getLogger(__name__)
 _failing_until = 0.0
 
 
+class Commit(NamedTuple):
+    """How a commit went. `uploads_seen` counts one more if any is waiting. `was_full` means that some did not fit."""
+
+    took_s: float
+    uploads_seen: int
+    was_full: bool
+
+
 class GroupCommitter:
     """Takes queued uploads in groups of about `group_bytes`, and commits each group together.
 
-    `pause_after` is given the seconds that a commit took and the number of uploads seen, and returns the seconds to
-    wait before the next.
+    `pause_after` is told of each commit, and returns the seconds to wait before the next.
     """
 
     def __init__(
@@ -33,7 +41,7 @@ class GroupCommitter:
         queue_bytes: int,
         group_bytes: int,
         wait_for_locks: bool,
-        pause_after: Callable[[float, int], float],
+        pause_after: Callable[[Commit], float],
     ) -> None:
         self.queue: FairQueue[tuple[UploadRequest, asyncio.Future[UploadResponse]]] = FairQueue(queue_bytes)
         self._thread = ThreadPoolExecutor(1, name)
@@ -54,6 +62,7 @@ class GroupCommitter:
         loop = asyncio.get_running_loop()
         while self.queue:
             group = self.queue.take(self._group_bytes)
+            was_full = bool(self.queue)
             began = time.monotonic()
             requests = [request for request, _ in group]
             responses = await loop.run_in_executor(self._thread, _commit, requests, self._wait_for_locks)
@@ -61,7 +70,7 @@ class GroupCommitter:
                 if not future.done():
                     future.set_result(response)
             uploads_seen = len(group) + 1 if self.queue else len(group)
-            pause_s = self._pause_after(time.monotonic() - began, uploads_seen)
+            pause_s = self._pause_after(Commit(time.monotonic() - began, uploads_seen, was_full))
             await (_doze(pause_s) if uploads_seen >= MIN_DOZING_GROUP else asyncio.sleep(pause_s))
 
 

@@ -15,7 +15,7 @@ from django.db import Error as DatabaseError
 from accounts.infra import counters
 from accounts.infra.crypto import bearer_secret, secret_hash
 from devices.ingest import upload
-from devices.ingest.group_commit import GroupCommitter
+from devices.ingest.group_commit import Commit, GroupCommitter
 from devices.ingest.upload import UploadRequest, UploadResponse
 from devices.tokens import token_holders
 
@@ -153,15 +153,18 @@ class UploadApp:
                 await asyncio.sleep(GATHER_S)
         return await self._backlog.commit(organisation_id, request, size)
 
-    def _live_pause(self, took_s: float, requests: int) -> float:
-        """Return the pause after a live commit, in which the next group collects. A lone device is not delayed."""
-        if requests > 1:
-            self._busy_at = time.monotonic()
-        return GATHER_S - took_s if self._is_busy() else 0
+    def _live_pause(self, commit: Commit) -> float:
+        """Return the pause after a live commit, in which the next group collects.
 
-    def _backlog_pause(self, took_s: float, _: int) -> float:
+        A lone device is not delayed. Nor are those that a full group left behind, or the pause would cap the rate.
+        """
+        if commit.uploads_seen > 1:
+            self._busy_at = time.monotonic()
+        return GATHER_S - commit.took_s if self._is_busy() and not commit.was_full else 0
+
+    def _backlog_pause(self, commit: Commit) -> float:
         """Return the pause after a backlog commit, which leaves the interpreter to live uploads when it is busy."""
-        return min(took_s, 1) if self._is_busy() else 0
+        return min(commit.took_s, 1) if self._is_busy() else 0
 
     def _is_busy(self) -> bool:
         return time.monotonic() - self._busy_at < 1

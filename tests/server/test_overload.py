@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from accounts.infra.tenancy import across_organisations
-from devices.ingest import upload
+from devices.ingest import upload, upload_lane
 from devices.ingest.fair_queue import FairQueue
 from devices.ingest.upload_lane import UploadApp
 from devices.recordings import queue
@@ -64,6 +64,31 @@ def test_a_flood_is_refused_and_kept_while_another_hospital_gets_through(ours, t
     assert [reply.status_code for reply in replies] == [200] * 8 + [429] * 4
     assert replies[-1].headers["Retry-After"]
     assert flooder.upload(batches) == ["duplicate"] * 8 + ["stored"] * 4
+
+
+def test_uploads_that_a_full_group_left_behind_do_not_wait_for_more_to_gather(monkeypatch):
+    monkeypatch.setattr(upload_lane, "GATHER_S", 3600)
+    groups, sent = [], []
+
+    def answer(requests, wait):
+        groups.append(len(requests))
+        return [upload.UNKNOWN_TOKEN] * len(requests)
+
+    async def receive():
+        return {"type": "http.request", "body": b"{}"}
+
+    async def send(message):
+        sent.append(message.get("status"))
+
+    async def play():
+        app = UploadApp()
+        async with asyncio.timeout(60):
+            await asyncio.gather(*(app({"headers": []}, receive, send) for _ in range(450)))
+
+    monkeypatch.setattr(upload, "answer_uploads", answer)
+    asyncio.run(play())
+    assert groups == [200, 200, 50]
+    assert sent.count(401) == 450
 
 
 def test_a_crowded_round_takes_the_calm_hospitals_batch_and_the_flood_later(ours, theirs):
