@@ -13,6 +13,7 @@ from analytics.models import Stream
 from analytics.streaming.endings import stopped_streams
 from devices.recordings import queue
 from devices.recordings.models import Lane, QueuedBatch, Receipt
+from monitoring.alarms.models import Alarm, Cause
 from monitoring.alarms.timers import watch_patients
 from tests.api import ago, ecg_batches, value_batch
 from tests.ward import analyse
@@ -52,6 +53,17 @@ def test_the_timers_do_not_read_the_batches_that_were_put_off(ours):
         assert queue.has_backlog()
         assert list(stopped_streams()) == []
         watch_patients()
+
+
+def test_batches_put_off_for_hours_raise_an_alarm_without_being_read(ours):
+    patient, then = ours.enrol(), timezone.now() - timedelta(hours=2)
+    with ours.scope():
+        row = {"patient_id": patient.id, "device_id": patient.device, "received_at": then, "turn": Lane.SCREENED}
+        QueuedBatch.objects.bulk_create(QueuedBatch(**row, uid=uuid.uuid4(), start=then) for _ in range(ROWS))
+    with across_organisations("test"), reading_few_rows(QueuedBatch):
+        watch_patients()
+    with ours.scope():
+        assert list(Alarm.objects.values_list("cause", "onset")) == [(Cause.NOT_ANALYSED, then)]
 
 
 def test_an_upload_does_not_read_its_devices_other_receipts(ours):

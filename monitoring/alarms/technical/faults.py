@@ -57,6 +57,7 @@ def find_faults(now: datetime, limits: FaultLimits) -> list[Fault]:
         *_clocks_and_batteries(now),
         *_relayed_batteries(now),
         *_not_analysed(now, limits),
+        *_put_off_too_long(now, min(limits.waits(Cause.NOT_ANALYSED))),
         *_failing(now),
     ]
 
@@ -99,7 +100,6 @@ def _not_analysed(now: datetime, limits: FaultLimits) -> Iterator[Fault]:
     kinds = (
         (Q(turn=Lane.LIVE), timedelta(0)),
         (Q(turn__in=(Lane.CATCH_UP, Lane.BACKFILL)), BACKLOG_GRACE),
-        (Q(turn__in=(Lane.SCREENED, Lane.PASSED_OVER)), SCREENED_GRACE),
         (Q(turn=Lane.DEAD_LETTER, received_at__gte=recent, start__gte=now - timedelta(days=1)), timedelta(0)),
     )
     for kind, allowance in kinds:
@@ -115,6 +115,22 @@ def _not_analysed(now: datetime, limits: FaultLimits) -> Iterator[Fault]:
             yield Fault(
                 organisation_id, patient_id, Cause.NOT_ANALYSED, since, now - since - allowance, device_id=device
             )
+
+
+def _put_off_too_long(now: datetime, min_wait_s: int) -> Iterator[Fault]:
+    """Yield faults for overdue screened batches. There may be millions, so only each patient's first is read."""
+    due = now - timedelta(seconds=min_wait_s) - SCREENED_GRACE
+    for lane in (Lane.SCREENED, Lane.PASSED_OVER):
+        queued = QueuedBatch.objects.filter(turn=lane)
+        if not queued.filter(received_at__lte=due).exists():
+            continue
+        own = queued.filter(patient_id=OuterRef("patient_id")).order_by("start")
+        first = (Subquery(own.values(column)[:1]) for column in ("device_id", "received_at"))
+        rows = monitored_assignments(now).values_list("organisation_id", "patient_id", *first)
+        for organisation_id, patient_id, device, since in set(rows):
+            if since and since <= due:
+                lasted = now - since - SCREENED_GRACE
+                yield Fault(organisation_id, patient_id, Cause.NOT_ANALYSED, since, lasted, device_id=device)
 
 
 def _failing(now: datetime) -> Iterator[Fault]:
