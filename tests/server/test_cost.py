@@ -13,6 +13,7 @@ from monitoring.integrations.models import Change
 from tests.api import ago, batch, channel, value_batch
 from tests.security.furnished import furnish
 from tests.security.routes import all_routes
+from tests.server.test_imports import imported
 from tests.ward import analyse
 
 DAY = 86400
@@ -79,6 +80,7 @@ def test_every_list_takes_as_many_queries_for_three_patients_as_for_one(ours):
         wearer = furnish(ours, care_team=team["id"], ward=ward["id"], pathway="heart-failure")
         wearer.rule("<", 85, variable="spo2")
         wearer.rule(">", 3, variable="weight_over_dry")
+        imported(ours, wearer.id, ("oximeter.csv", f"time,spo2\n{iso(ago(DAY))},84\n".encode()))
 
     def measure():
         answering = [path for path in lists if ours.call("GET", path).status_code == 200]

@@ -3,12 +3,14 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import lru_cache
 from itertools import accumulate
+from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
@@ -25,6 +27,8 @@ from monitoring.reports.worklist.items import FAINT, READING, SLACK, Item, was_r
 MAX_REMEMBERED_PATIENTS = 256
 _MOVED_BY = timedelta(seconds=2)
 """How far analysing again may move the edge of an episode that is still the one that was reviewed."""
+_ROUNDING = timedelta(seconds=1)
+"""How far a stored time may lie outside its import's."""
 
 
 def criteria_in_force() -> UrgentCriteria:
@@ -176,26 +180,33 @@ def faints(patients: QuerySet[Patient], criteria: UrgentCriteria) -> Iterator[It
 def dangerous_readings(imports: Sequence[tuple[Import, Item]], criteria: UrgentCriteria) -> Iterator[Item]:
     """Yield an item for each limit that an import's readings pass. An ECG is judged by its episodes instead."""
     variables = {variable.name: variable for variable in Variable.objects.all()}
-    others = Stream.objects.filter(device_id__in={job.device_id for job, _item in imports}).exclude(kind="ecg")
-    stream_ids: dict[tuple[UUID, UUID | None], list[int]] = defaultdict(list)
-    for patient_id, device_id, pk in others.values_list("patient_id", "device_id", "pk"):
-        stream_ids[patient_id, device_id].append(pk)
-    for job, item in imports:
-        if not (streams := stream_ids[job.patient_id, job.device_id]):
-            continue
-        values = Measurement.objects.filter(
-            patient_id=job.patient_id,
-            variable__in=[limits["variable"] for limits in criteria.readings],
-            time__range=(item.start, item.end),
-            stream__in=streams,
-            reliable=True,
-        )
-        extremes = values.values_list("variable").annotate(Min("value"), Max("value"))
-        ranges = {name: (lowest, highest) for name, lowest, highest in extremes}
-        for limits in (limits for limits in criteria.readings if limits["variable"] in ranges):
-            name = limits["variable"]
-            for reason in _passed_limits(variables.get(name) or Variable(label=name), limits, *ranges[name]):
-                yield Item(job.patient_id, READING, job.pk, item.start, item.end, item.since, reason, True)
+    extremes = {
+        f"{side}_{place}": _first_reading(limits["variable"], order)
+        for place, limits in enumerate(criteria.readings)
+        for side, order in (("lowest", "value"), ("highest", "-value"))
+    }
+    items = {job.pk: item for job, item in imports}
+    rows: Any = Import.objects.filter(pk__in=items).values("pk", **extremes)
+    for found in rows:
+        for place, limits in enumerate(criteria.readings):
+            name, lowest, highest = limits["variable"], found[f"lowest_{place}"], found[f"highest_{place}"]
+            if lowest is not None:
+                for reason in _passed_limits(variables.get(name) or Variable(label=name), limits, lowest, highest):
+                    yield replace(items[found["pk"]], kind=READING, reason=reason, urgent=True)
+
+
+def _first_reading(variable: str, order: str) -> Subquery:
+    """Return the first reliable value, in this order, among the readings of the outer query's import."""
+    streams = Stream.objects.filter(**{name: OuterRef(OuterRef(name)) for name in ("patient_id", "device_id")})
+    values = Measurement.objects.filter(
+        patient_id=OuterRef("patient_id"),
+        variable=variable,
+        time__range=(OuterRef("start") - _ROUNDING, OuterRef("end") + _ROUNDING),
+        stream__in=streams.exclude(kind="ecg").values("pk"),
+        reliable=True,
+        value__isnull=False,
+    )
+    return Subquery(values.order_by(order).values("value")[:1])
 
 
 def _passed_limits(variable: Variable, limits: dict, lowest: float, highest: float) -> Iterator[str]:
