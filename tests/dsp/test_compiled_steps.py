@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from analytics.dsp import lanes
 from analytics.dsp.averaging import bridge, smoothed
-from analytics.dsp.ecg import network
+from analytics.dsp.breathing import spectra as breathing_spectra
+from analytics.dsp.ecg import network, traits
 from analytics.dsp.pulse import spectra
 
 
@@ -58,3 +59,15 @@ def test_a_layer_of_the_beat_network_is_a_convolution_that_sees_zeros_beyond_its
     rows[:, inside] += np.maximum(sums, 0)
     expected, rows[:, inside] = rows.copy(), values
     assert network._convolve(rows, length, kernel, bias, 16, 0.0, True) == pytest.approx(expected, abs=1e-5)
+
+
+@given(st.lists(st.integers(-5, 5) | st.floats(-5, 5, width=32), max_size=70))
+def test_sorting_by_counting_is_numpys_sort(values):
+    values = np.array(values, np.float32)
+    assert traits._sorted(values).tolist() == np.sort(values).tolist()
+
+
+@given(st.lists(st.integers(-5, 5) | st.floats(), max_size=30))
+def test_a_median_by_counting_is_the_upper_middle_of_the_known_values(values):
+    known = sorted(value for value in values if not np.isnan(value))
+    assert breathing_spectra._median(np.array(values, float)) == (known[len(known) // 2] if known else 0)

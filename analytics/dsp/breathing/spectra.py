@@ -37,18 +37,19 @@ def modulation_spectra(beats: Floats, wave: Floats) -> np.ndarray:
 
 @njit(cache=True, nogil=True)
 def _median(values: Floats) -> float:
-    """Return the median, by an insertion sort: it compiles in a fraction of the time that NumPy's takes."""
-    ordered = np.zeros(len(values) + 1)
-    count = 0
+    """Return the median of those that are not NaN, or 0. Counting needs no sort, which is slow to compile and run."""
+    middle = 0
     for value in values:
-        if not np.isnan(value):
-            at = count
-            while at and ordered[at - 1] > value:
-                ordered[at] = ordered[at - 1]
-                at = at - 1
-            ordered[at] = value
-            count = count + 1
-    return ordered[count // 2]
+        middle += not np.isnan(value)
+    middle //= 2
+    for value in values:
+        below = up_to = 0
+        for i in range(len(values)):
+            below += values[i] < value
+            up_to += values[i] <= value
+        if below <= middle < up_to:
+            return float(value)
+    return 0.0
 
 
 @njit(cache=True, nogil=True)

@@ -77,14 +77,16 @@ def _asinh(value: float) -> float:
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def _level(waveform: np.ndarray, first: int, last: int, out: np.ndarray) -> None:
     """Write a segment to the start of `out`, less its straight-line trend."""
-    count = last - first
-    mean = 0.0
-    slope = 0.0
+    segment = waveform[first:last]
+    count = len(segment)
+    middle = (count - 1) / 2
+    total = moment = 0.0
     for i in range(count):
-        mean += waveform[first + i] / count
-        slope += waveform[first + i] * (i - (count - 1) / 2) * 12 / (count * (count * count - 1))
+        total += segment[i]
+        moment += segment[i] * (i - middle)
+    mean, slope = total / count, moment * 12 / (count * (count * count - 1))
     for i in range(count):
-        out[i] = waveform[first + i] - mean - slope * (i - (count - 1) / 2)
+        out[i] = segment[i] - mean - slope * (i - middle)
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
@@ -94,8 +96,8 @@ def _compare(one: np.ndarray, other: np.ndarray, count: int, scale: float) -> tu
     for i in range(count):
         a, b = one[i] * scale, other[i] * scale
         own, others, shared = own + a * a, others + b * b, shared + a * b
-    for i in range(3, count):
-        a, b = (one[i] - one[i - 3]) * scale, (other[i] - other[i - 3]) * scale
+    for i in range(count - 3):
+        a, b = (one[i + 3] - one[i]) * scale, (other[i + 3] - other[i]) * scale
         own_slopes, other_slopes, shared_slopes = own_slopes + a * a, other_slopes + b * b, shared_slopes + a * b
     return (
         shared / math.sqrt(own * others + 1e-12),
@@ -107,14 +109,16 @@ def _compare(one: np.ndarray, other: np.ndarray, count: int, scale: float) -> tu
 
 @numba.njit(cache=True, nogil=True)
 def _sorted(values: np.ndarray) -> np.ndarray:
-    """Sort a few values by insertion, which compiles far sooner than NumPy's sort."""
-    out = values.copy()
+    """Sort a few numbers by counting the smaller ones. It has no branch to mispredict, and compiles quickly."""
+    out = np.full(len(values), -np.inf, np.float32)
+    for value in values:
+        rank = 0
+        for i in range(len(values)):
+            rank += values[i] < value
+        out[rank] = value
+    # Equal values took one place between them.
     for i in range(1, len(out)):
-        value, slot = out[i], i
-        while slot and out[slot - 1] > value:
-            out[slot] = out[slot - 1]
-            slot -= 1
-        out[slot] = value
+        out[i] = max(out[i], out[i - 1])
     return out
 
 
