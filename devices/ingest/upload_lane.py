@@ -24,7 +24,7 @@ MB = 1024 * KB
 MAX_LIVE_BODY_BYTES = 96 * KB
 MIN_REQUEST_BYTES = 4 * KB
 """A smaller request still counts as this size in the queue."""
-GATHER_S = 0.15
+GATHER_S = 0.2
 """How long a busy server collects live uploads for one commit."""
 MAX_TRIES_IF_LOCKED = 10
 """A device is locked while its own backlog is committed. Only the backlog's committer waits for locks."""

@@ -91,6 +91,7 @@ _SCREENED = QueuedBatch.objects.filter(turn=Lane.SCREENED)
 _BACKLOG = QueuedBatch.objects.filter(turn__gt=Lane.LIVE, turn__lt=Lane.DEAD_LETTER)
 _first_live = prepared(lambda: _LIVE.values_list(*_Candidate._fields)[:MAX_LIVE_BATCHES])
 _oldest_live = prepared(lambda: _LIVE.values_list("received_at")[:1])
+_newest_live = prepared(lambda: _LIVE.reverse().values_list("id")[:1])
 _any_backlog = prepared(lambda: _BACKLOG.order_by("turn").values_list("turn")[:1])
 _first_catch_up = prepared(lambda: _CATCH_UP.values_list("device_id")[: MAX_CATCH_UP_BATCHES + 1])
 
@@ -193,6 +194,11 @@ def dead_letter_stored(batches: Iterable[Batch], error: str) -> None:
 def oldest_live() -> datetime | None:
     """Return the arrival time of the live batch that has waited longest, if any is queued."""
     return next((received_at for (received_at,) in _oldest_live()), None)
+
+
+def newest_live_id() -> int:
+    """Return the id of the live batch that was queued last, or 0 if there is none."""
+    return next((queue_id for (queue_id,) in _newest_live()), 0)
 
 
 def longest_wait_s(lane: Lane) -> float:

@@ -16,8 +16,10 @@ from devices.recordings import queue
 from devices.recordings.waking import wake_workers
 from monitoring.pipeline import rounds
 
-LIVE_PERIOD_S = 0.25
+MIN_PERIOD_S = 0.15
 """A round costs much the same for one batch as for fifty, so rounds are not run more often than this."""
+MAX_PERIOD_S = 0.3
+POLL_S = 0.015
 MAX_TASK_S = 5
 SQLITE_PAUSE_S = 0.03
 logger = logging.getLogger(__name__)
@@ -41,13 +43,28 @@ def analyse_live(as_worker: bool) -> None:
     deadline = time.monotonic() + MAX_TASK_S
     with _analysis_lock:
         while time.monotonic() < deadline:
-            next_round = time.monotonic() + LIVE_PERIOD_S
+            began, newest_id = time.monotonic(), _newest_live_id()
             live_count = rounds.run_round(claim_live, hold=as_worker)
             older_count = rounds.run_round(claim_older)
             if not (holding.holds_any() or live_count or older_count):
                 return
-            pause_between_rounds(0 if older_count else next_round - time.monotonic())
+            if older_count:
+                pause_between_rounds()
+            else:
+                _wait_for_uploads(began, newest_id)
     wake_workers()
+
+
+def _wait_for_uploads(round_began: float, newest_id: int) -> None:
+    """Pause until the next group of uploads is committed. At a pace of its own, a worker would often just miss one."""
+    pause_between_rounds(round_began + MIN_PERIOD_S - time.monotonic())
+    while time.monotonic() < round_began + MAX_PERIOD_S and _newest_live_id() <= newest_id:
+        time.sleep(POLL_S)
+
+
+@across_organisations("the queue holds every organisation's batches")
+def _newest_live_id() -> int:
+    return queue.newest_live_id()
 
 
 def drain_backlog() -> None:

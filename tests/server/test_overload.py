@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from types import SimpleNamespace
 
 import httpx
 import pytest
@@ -14,7 +15,7 @@ from devices.ingest.fair_queue import FairQueue
 from devices.ingest.upload_lane import UploadApp
 from devices.recordings import queue
 from devices.recordings.models import Lane, QueuedBatch
-from monitoring.pipeline import rounds
+from monitoring.pipeline import rounds, tasks
 from monitoring.sockets.status import system_status
 from tests.alarms.scenes import run_safety_timers
 from tests.api import ago, ecg_batches, value_batch
@@ -123,3 +124,22 @@ def test_a_live_batch_behind_its_stream_waits_for_the_backlog_which_waits_for_li
     claims = (queue.claim_backlog, queue.claim_live, queue.claim_backlog)
     assert [rounds.run_round(claim) for claim in claims] == [0, 1, 1]
     assert len(patient.values()) == 5
+
+
+def test_a_worker_starts_its_next_round_when_new_uploads_are_committed(ours, monkeypatch):
+    patient, pauses = ours.enrol(), []
+    patient.upload(ecg_batches(ago(20), [70]))
+    newest_id = tasks._newest_live_id()
+
+    def pause(seconds):
+        pauses.append(seconds)
+        if len(pauses) == 4:
+            patient.upload(ecg_batches(ago(10), [70]))
+
+    monkeypatch.setattr(tasks, "time", SimpleNamespace(monotonic=lambda: sum(pauses), sleep=pause))
+    tasks._wait_for_uploads(0, newest_id)
+    assert pauses == [tasks.MIN_PERIOD_S] + [tasks.POLL_S] * 3
+
+    # Batches that a round left behind are taken up although no more arrive.
+    tasks._wait_for_uploads(began := sum(pauses), tasks._newest_live_id())
+    assert sum(pauses) - began == pytest.approx(tasks.MAX_PERIOD_S, abs=2 * tasks.POLL_S)
