@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.phones import paused_windows, windows
-from benchmarks.server_load import Ward, enrol, usage
+from benchmarks.server_load import NO_RATE_LIMIT, Ward, enrol, usage
 from benchmarks.storage import ask
 from tests.api import Wearer
 from tests.live_server import LiveServer
@@ -105,6 +105,7 @@ def main() -> None:
     parser.add_argument("--workers", help="as for `wardless serve`")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, LiveServer(Path(folder)) as server:
+        server.env |= NO_RATE_LIMIT
         server.start("serve", *(["--workers", options.workers] if options.workers else []))
         asyncio.run(measure(server, options))
         print(server.log.partition("\n")[2][-3000:], end="")

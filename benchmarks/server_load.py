@@ -29,6 +29,8 @@ from benchmarks.storage import ask
 from tests.api import Administrator, Wearer, batch
 from tests.live_server import LiveServer
 
+NO_RATE_LIMIT = {"WARDLESS_RATE_LIMIT": "1000000"}
+"""One token enrols the whole ward, faster than the default allows."""
 SERVICES = ("postgres", "redis-server") if os.environ.get("WARDLESS_DATABASE_URL") else ()
 
 
@@ -155,6 +157,7 @@ def main() -> None:
     parser.add_argument("--workers", help="as for `wardless serve`")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, LiveServer(Path(folder)) as server:
+        server.env |= NO_RATE_LIMIT
         server.start("serve", *(["--workers", options.workers] if options.workers else []))
         asyncio.run(measure(server, options))
         print(server.log.partition("\n")[2][-3000:], end="")
