@@ -35,9 +35,10 @@ def values(number: int) -> dict[str, dict[str, Any]]:
 
 def snapshot(count: int) -> dict[str, Any]:
     raised = {"title": "HR below 40", "priority": "high", "onset": iso(time.time()), "raised_at": iso(time.time())}
-    patients = [{"id": str(n), "number": n, "values": values(n), "shelves": []} for n in range(count)]
+    patients = [{"id": str(n), "number": n, "values": values(n), "shelves": [], "symptoms": {}} for n in range(count)]
     alarms = [raised | {"id": str(n), "patient": str(n), "open": True} for n in range(0, count, 20)]
-    return {"type": "snapshot", "patients": patients, "alarms": alarms, "episodes": []}
+    reader = {"role": "admin", "sees_identity": True}
+    return {"type": "snapshot", "reader": reader, "patients": patients, "alarms": alarms, "episodes": []}
 
 
 def answer(route: Route, count: int) -> None:
