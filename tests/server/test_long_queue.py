@@ -74,3 +74,12 @@ def test_an_upload_does_not_read_its_devices_other_receipts(ours):
         Receipt.objects.bulk_create(Receipt(**row, uid=uuid.uuid4()) for _ in range(ROWS))
     with reading_few_rows(Receipt):
         assert patient.upload([value_batch(ago(30), "weight", 81)]) == ["stored"]
+
+
+def test_a_worker_that_waits_for_uploads_does_not_read_the_batches_that_were_put_off(ours):
+    patient, now = ours.enrol(), timezone.now()
+    with ours.scope():
+        row = {"patient_id": patient.id, "device_id": patient.device, "received_at": now, "turn": Lane.SCREENED}
+        QueuedBatch.objects.bulk_create(QueuedBatch(**row, uid=uuid.uuid4(), start=now) for _ in range(ROWS))
+    with across_organisations("test"), reading_few_rows(QueuedBatch):
+        assert queue.newest_live_id() == 0
