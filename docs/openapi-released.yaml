@@ -90,6 +90,12 @@ paths:
         schema:
           type: integer
       - in: query
+        name: pathway
+        schema:
+          type: string
+          minLength: 1
+        description: Only this pathway's rules, which are otherwise left out.
+      - in: query
         name: patient
         schema:
           type: string
@@ -121,6 +127,8 @@ paths:
           $ref: '#/components/responses/Problem503'
     post:
       operationId: alarm_rules_create
+      description: With `replaces`, `If-Match` is that default's version, and 409
+        says that it is replaced already.
       parameters:
       - in: header
         name: Idempotency-Key
@@ -129,6 +137,12 @@ paths:
           maxLength: 255
         description: For 24 hours, the same request with the same key gets the first
           answer.
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       tags:
       - alarm-rules
       requestBody:
@@ -159,6 +173,10 @@ paths:
                   duration_s: 5
                   priority: high
                 summary: Long pause
+              Dizziness:
+                value:
+                  symptom: dizziness
+                  priority: medium
               MissedWeighing:
                 value:
                   variable: weight
@@ -175,6 +193,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Rule'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -185,6 +208,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -215,6 +244,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Rule'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -229,8 +263,14 @@ paths:
           $ref: '#/components/responses/Problem503'
     patch:
       operationId: alarm_rules_partial_update
-      description: A change to the condition or the priority ends its active alarms.
+      description: A change to the condition or the priority ends its alarms and shelves.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -254,6 +294,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Rule'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -264,6 +309,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -275,6 +326,12 @@ paths:
     delete:
       operationId: alarm_rules_destroy
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -299,6 +356,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -409,6 +472,11 @@ paths:
           type: string
           format: uuid
       - in: query
+        name: silent
+        schema:
+          type: boolean
+        description: 'Going on but off the board: silenced, or found late and acknowledged.'
+      - in: query
         name: start
         schema:
           type: string
@@ -452,6 +520,10 @@ paths:
                       silenced: ''
                       verdict: ''
                       reminders: 0
+                      unseen: false
+                      withdrawn: false
+                      patient_answer: ''
+                      patient_answered_at: null
                     next: null
           description: ''
         '400':
@@ -509,6 +581,10 @@ paths:
                     silenced: ''
                     verdict: ''
                     reminders: 0
+                    unseen: false
+                    withdrawn: false
+                    patient_answer: ''
+                    patient_answered_at: null
           description: ''
         '400':
           $ref: '#/components/responses/Problem400'
@@ -845,9 +921,15 @@ paths:
                     patient: 7c1d9a52-3b0e-4f6a-8d21-5e9f0a4b6c13
                     device: 2f8e4b07-91c6-4d3a-b5e0-7a1c8d2f9e64
                     start: '2027-01-05T09:30:00.000Z'
+                    version: 9b1f6c0d52e84a77b3c1d09e4f6a2c58
                     id: 5d6f2a90-c8b1-4e37-82fa-1b4e9c7d0a25
                     end: null
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -888,6 +970,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Assignment'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -905,6 +992,12 @@ paths:
       description: End an assignment, or correct it. Its data and results move with
         it.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -927,6 +1020,65 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Assignment'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/assignments/{id}/swap/:
+    post:
+      operationId: assignments_swap_create
+      description: Two patients wore each other's device. Exchange the two assignments'
+        patients, and their data.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - assignments
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SwapRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Correction'
           description: ''
         '400':
           $ref: '#/components/responses/Problem400'
@@ -1174,6 +1326,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/CareTeam'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1216,6 +1373,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/CareTeam'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1233,6 +1395,12 @@ paths:
       description: A clinician sees the patients of their care teams, and those with
         no team.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -1256,6 +1424,160 @@ paths:
               schema:
                 $ref: '#/components/schemas/CareTeam'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      operationId: care_teams_destroy
+      description: A clinician sees the patients of their care teams, and those with
+        no team.
+      parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - care-teams
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/carers/:
+    get:
+      operationId: carers_list
+      description: 'Relatives who may see a patient''s plain status. A consent cannot
+        be edited: end it, and record another.'
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - carers
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedCarerList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    post:
+      operationId: carers_create
+      description: Record the patient's consent, and invite the carer.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          maxLength: 255
+        description: For 24 hours, the same request with the same key gets the first
+          answer.
+      tags:
+      - carers
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CarerRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/InvitedCarer'
+          description: ''
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1274,10 +1596,11 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
-    delete:
-      operationId: care_teams_destroy
-      description: A clinician sees the patients of their care teams, and those with
-        no team.
+  /api/v1/carers/{id}/:
+    get:
+      operationId: carers_retrieve
+      description: 'Relatives who may see a patient''s plain status. A consent cannot
+        be edited: end it, and record another.'
       parameters:
       - in: path
         name: id
@@ -1286,13 +1609,89 @@ paths:
           format: uuid
         required: true
       tags:
-      - care-teams
+      - carers
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Carer'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      operationId: carers_destroy
+      description: End the carer's access for good. The record of the consent stays.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - carers
       security:
       - staffToken: []
       - browserSession: []
       responses:
         '204':
           description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/carers/{id}/invitation/:
+    post:
+      operationId: carers_invitation_create
+      description: Make a new link, as for a new phone. Older links, and the browser
+        that used one, stop working.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - carers
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/InvitedCarer'
+          description: ''
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1348,6 +1747,7 @@ paths:
           - alarm
           - report
           - expiry
+          - symptom
           type: string
           minLength: 1
         description: |-
@@ -1358,6 +1758,7 @@ paths:
           * `alarm` - Alarm
           * `report` - Report
           * `expiry` - Expiry
+          * `symptom` - Symptom
       tags:
       - changes
       security:
@@ -1396,6 +1797,129 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/corrections/:
+    get:
+      operationId: corrections_list
+      description: Changes to who wore a device in the past, newest first.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - corrections
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedCorrectionList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/corrections/{id}/:
+    get:
+      operationId: corrections_retrieve
+      description: Changes to who wore a device in the past, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - corrections
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Correction'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/corrections/{id}/undo/:
+    post:
+      operationId: corrections_undo_create
+      description: Put assignments, data and alarms back as they were. The answer
+        is the record of the undoing.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - corrections
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Correction'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
         '429':
           $ref: '#/components/responses/Problem429'
         '503':
@@ -1468,6 +1992,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/DeviceType'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1508,6 +2037,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/DeviceType'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1523,6 +2057,12 @@ paths:
     patch:
       operationId: device_types_partial_update
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -1546,6 +2086,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/DeviceType'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1556,6 +2101,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -1587,6 +2138,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/SettingsReport'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1604,6 +2160,12 @@ paths:
       description: Change some settings. Devices learn of it in the answer to their
         next upload.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -1639,6 +2201,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/SettingsReport'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1649,6 +2216,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -1868,6 +2441,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/SettingsReport'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1885,6 +2463,12 @@ paths:
       description: Change some settings. Devices learn of it in the answer to their
         next upload.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -1920,6 +2504,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/SettingsReport'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -1930,6 +2519,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -2007,6 +2602,186 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/diary/:
+    get:
+      operationId: diary_list
+      description: Patients' symptoms, newest first. Staff add those of a paper diary,
+        and can remove only those.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - diary
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedDiaryEntryList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    post:
+      operationId: diary_create
+      description: Patients' symptoms, newest first. Staff add those of a paper diary,
+        and can remove only those.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          maxLength: 255
+        description: For 24 hours, the same request with the same key gets the first
+          answer.
+      tags:
+      - diary
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/DiaryEntryRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DiaryEntry'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/diary/{id}/:
+    get:
+      operationId: diary_retrieve
+      description: Patients' symptoms, newest first. Staff add those of a paper diary,
+        and can remove only those.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - diary
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DiaryEntry'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      operationId: diary_destroy
+      description: Patients' symptoms, newest first. Staff add those of a paper diary,
+        and can remove only those.
+      parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - diary
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -2352,6 +3127,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/EscalationPolicy'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -2392,6 +3172,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/EscalationPolicy'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -2407,6 +3192,12 @@ paths:
     patch:
       operationId: escalation_policies_partial_update
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -2430,6 +3221,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/EscalationPolicy'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -2440,6 +3236,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -2451,6 +3253,12 @@ paths:
     delete:
       operationId: escalation_policies_destroy
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -2475,6 +3283,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -3042,7 +3856,8 @@ paths:
   /api/v1/held-batches/:
     get:
       operationId: held_batches_list
-      description: Batches that no assignment covers, counted for each device.
+      description: Batches and diary entries that no assignment covers, counted for
+        each device.
       tags:
       - held-batches
       security:
@@ -3070,7 +3885,8 @@ paths:
   /api/v1/held-batches/attribute/:
     post:
       operationId: held_batches_attribute_create
-      description: Give a patient the held batches of a device that start in a period.
+      description: Give a patient the signal, values and events that a device recorded
+        in a period while it was nobody's.
       tags:
       - held-batches
       requestBody:
@@ -3088,6 +3904,295 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Attributed'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/hl7/held-updates/:
+    get:
+      operationId: hl7_held_updates_list
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      tags:
+      - hl7
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedHeldUpdateList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/hl7/held-updates/{id}/:
+    get:
+      operationId: hl7_held_updates_retrieve
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - hl7
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/HeldUpdate'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/hl7/held-updates/{id}/accept/:
+    post:
+      operationId: hl7_held_updates_accept_create
+      description: Gives the patient the stated number and demographics. With a `survivor`,
+        marks them as its duplicate.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - hl7
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/hl7/held-updates/{id}/dismiss/:
+    post:
+      operationId: hl7_held_updates_dismiss_create
+      description: Leaves the patient as they are.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - hl7
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/hl7/reports/:
+    get:
+      operationId: hl7_reports_list
+      description: Newest first.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+      - in: query
+        name: report
+        schema:
+          type: string
+          format: uuid
+      - in: query
+        name: state
+        schema:
+          enum:
+          - pending
+          - delivered
+          - superseded
+          type: string
+          minLength: 1
+        description: |-
+          * `pending` - Pending
+          * `delivered` - Acknowledged
+          * `superseded` - Replaced by its amendment
+      tags:
+      - hl7
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedReportMessageList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/hl7/reports/{id}/:
+    get:
+      operationId: hl7_reports_retrieve
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - hl7
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ReportMessage'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/hl7/reports/{id}/replay/:
+    post:
+      operationId: hl7_reports_replay_create
+      description: Sends the report now. One that was acknowledged gets a new control
+        id.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - hl7
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ReportMessage'
           description: ''
         '400':
           $ref: '#/components/responses/Problem400'
@@ -3131,6 +4236,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Import'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -3143,11 +4253,80 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+    patch:
+      operationId: imports_partial_update
+      description: Store an import that is in `preview`, or preview it again. These
+        options replace the earlier ones.
+      parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - imports
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedImportOptionsRequest'
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Import'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
     delete:
       operationId: imports_destroy
       description: Deleting an import takes its signals and results out of the patient's
         record.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -3172,6 +4351,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -3341,6 +4526,46 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /api/v1/ingest/fall-answers/:
+    post:
+      operationId: answer_falls
+      description: Say how the wearer is after a fall. Each answer has a result of
+        its own, as an event has.
+      tags:
+      - ingest
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FallAnswersRequest'
+        required: true
+      security:
+      - deviceToken: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EventsAnswer'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /api/v1/ingest/messages/:
     get:
       operationId: fetch_messages
@@ -3407,6 +4632,34 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /api/v1/ingest/schedule/:
+    get:
+      operationId: fetch_schedule
+      description: The readings and questionnaires that are expected of the wearer.
+        Answers are sent as events.
+      tags:
+      - ingest
+      security:
+      - deviceToken: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Schedule'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /api/v1/ingest/settings/:
     get:
       operationId: fetch_settings
@@ -3421,6 +4674,33 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/SettingsAnswer'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/ingest/status/:
+    get:
+      operationId: fetch_wearer_status
+      description: What the wearer should be told or asked now.
+      tags:
+      - ingest
+      security:
+      - deviceToken: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/WearerStatus'
           description: ''
         '400':
           $ref: '#/components/responses/Problem400'
@@ -3475,6 +4755,179 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/NewToken'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/medication-changes/:
+    get:
+      operationId: medication_changes_list
+      description: Starts, dose changes and stops, newest first. It is a record for
+        the charts, and prescribes nothing.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - medication-changes
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedMedicationChangeList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    post:
+      operationId: medication_changes_create
+      description: Starts, dose changes and stops, newest first. It is a record for
+        the charts, and prescribes nothing.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          maxLength: 255
+        description: For 24 hours, the same request with the same key gets the first
+          answer.
+      tags:
+      - medication-changes
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MedicationChangeRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MedicationChange'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/medication-changes/{id}/:
+    get:
+      operationId: medication_changes_retrieve
+      description: Starts, dose changes and stops, newest first. It is a record for
+        the charts, and prescribes nothing.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - medication-changes
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MedicationChange'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/medication-changes/{id}/strike-out/:
+    post:
+      operationId: medication_changes_strike_out_create
+      description: Mark a change as entered in error. It stays in this list, and leaves
+        charts and reports.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - medication-changes
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MedicationChange'
           description: ''
         '400':
           $ref: '#/components/responses/Problem400'
@@ -3612,6 +5065,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Organisation'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -3628,6 +5086,13 @@ paths:
       operationId: organisation_partial_update
       description: A change of method applies to new data; `wardless reanalyse` applies
         it to what is stored.
+      parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       tags:
       - organisation
       requestBody:
@@ -3645,6 +5110,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Organisation'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -3655,6 +5125,211 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/pathways/:
+    get:
+      operationId: pathways_list
+      description: A pathway is never deleted, since past alarms name its rules. Set
+        `offered` to false instead.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      tags:
+      - pathways
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedPathwayList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    post:
+      operationId: pathways_create
+      description: A pathway is never deleted, since past alarms name its rules. Set
+        `offered` to false instead.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          maxLength: 255
+        description: For 24 hours, the same request with the same key gets the first
+          answer.
+      tags:
+      - pathways
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PathwayRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Pathway'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/pathways/{id}/:
+    get:
+      operationId: pathways_retrieve
+      description: A pathway is never deleted, since past alarms name its rules. Set
+        `offered` to false instead.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - pathways
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Pathway'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    patch:
+      operationId: pathways_partial_update
+      description: A pathway is never deleted, since past alarms name its rules. Set
+        `offered` to false instead.
+      parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - pathways
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedPathwayRequest'
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Pathway'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -3773,11 +5448,17 @@ paths:
                     identifiers:
                     - system: https://hospital.example/mrn
                       value: H-1042
+                    version: 9b1f6c0d52e84a77b3c1d09e4f6a2c58
                     id: 7c1d9a52-3b0e-4f6a-8d21-5e9f0a4b6c13
                     number: 42
                     created_at: '2027-01-05T09:30:00.000Z'
                     discharged_at: null
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -3818,6 +5499,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Patient'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -3833,6 +5519,12 @@ paths:
     patch:
       operationId: patients_partial_update
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -3856,6 +5548,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Patient'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -3866,6 +5563,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -3987,6 +5690,64 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /api/v1/patients/{id}/answers/:
+    get:
+      operationId: patients_answers_list
+      description: The patient's answers to questionnaires, newest first, in the words
+        that they saw.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - in: query
+        name: end
+        schema:
+          type: string
+          format: date-time
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: start
+        schema:
+          type: string
+          format: date-time
+      tags:
+      - patients
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedAnswerSetList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /api/v1/patients/{id}/bands/:
     get:
       operationId: patients_bands_retrieve
@@ -4093,12 +5854,61 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /api/v1/patients/{id}/beat-waveforms/:
+    get:
+      operationId: patients_beat_waveforms_retrieve
+      description: The ECG around some beats, resampled so that they can be laid over
+        each other.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: times
+        schema:
+          type: string
+          minLength: 1
+        description: Up to 48 times, with commas between them.
+        required: true
+      tags:
+      - patients
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BeatWaveforms'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /api/v1/patients/{id}/beats/:
     get:
       operationId: patients_beats_retrieve
       description: The beats of up to 24 hours. Those of the newest window come with
         the next batch.
       parameters:
+      - in: query
+        name: corrected
+        schema:
+          type: boolean
+          default: true
+        description: With `false`, what the analyser found, without reviewers' corrections.
       - in: query
         name: end
         schema:
@@ -4255,6 +6065,161 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/patients/{id}/corrections/:
+    get:
+      operationId: patients_corrections_list
+      description: Reviewers' corrections, strips and measurements, oldest first,
+        with those that were undone.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - in: query
+        name: end
+        schema:
+          type: string
+          format: date-time
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: start
+        schema:
+          type: string
+          format: date-time
+      tags:
+      - patients
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedRecordEditList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    post:
+      operationId: patients_corrections_create
+      description: Corrects the record. The automatic results stay, and no alarm is
+        raised or cleared.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          maxLength: 255
+        description: For 24 hours, the same request with the same key gets the first
+          answer.
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - patients
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RecordEditOrderRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RecordEdit'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/patients/{id}/corrections/{correction}/:
+    delete:
+      operationId: patients_corrections_destroy
+      description: Undoes a correction, whoever made it.
+      parameters:
+      - in: path
+        name: correction
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - patients
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
         '429':
           $ref: '#/components/responses/Problem429'
         '503':
@@ -4432,6 +6397,12 @@ paths:
       operationId: patients_episodes_list
       description: The rhythm episodes that overlap a period, oldest first.
       parameters:
+      - in: query
+        name: corrected
+        schema:
+          type: boolean
+          default: true
+        description: With `false`, what the analyser found, without reviewers' corrections.
       - name: cursor
         required: false
         in: query
@@ -4461,6 +6432,13 @@ paths:
           - af
           - vt
           - vf
+          - vrun
+          - svt
+          - bigeminy
+          - trigeminy
+          - block
+          - irregular_pulse
+          - fall
           type: string
           minLength: 1
         description: |-
@@ -4470,6 +6448,13 @@ paths:
           * `af` - af
           * `vt` - vt
           * `vf` - vf
+          * `vrun` - vrun
+          * `svt` - svt
+          * `bigeminy` - bigeminy
+          * `trigeminy` - trigeminy
+          * `block` - block
+          * `irregular_pulse` - irregular_pulse
+          * `fall` - fall
       - name: limit
         required: false
         in: query
@@ -4587,6 +6572,8 @@ paths:
           - battery
           - symptom
           - sleep
+          - answers
+          - reply
           - other
           type: string
           minLength: 1
@@ -4596,6 +6583,8 @@ paths:
           * `battery` - Battery
           * `symptom` - Symptom
           * `sleep` - Sleep
+          * `answers` - Answers to a questionnaire
+          * `reply` - Message from the patient
           * `other` - Other
       - name: limit
         required: false
@@ -4620,6 +6609,68 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/PaginatedDeviceEventList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/patients/{id}/first-beat/:
+    get:
+      operationId: patients_first_beat_retrieve
+      description: The first corrected ECG beat of some types in a period.
+      parameters:
+      - in: query
+        name: backwards
+        schema:
+          type: boolean
+          default: false
+        description: Find the period's last.
+      - in: query
+        name: end
+        schema:
+          type: string
+          format: date-time
+        description: The period stops short of its end.
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: start
+        schema:
+          type: string
+          format: date-time
+        description: The period includes its start.
+        required: true
+      - in: query
+        name: types
+        schema:
+          type: string
+          minLength: 1
+          default: SV
+          pattern: ^[NSVQ]{1,4}$
+      tags:
+      - patients
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FirstBeat'
           description: ''
         '400':
           $ref: '#/components/responses/Problem400'
@@ -4765,6 +6816,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Import'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -4779,6 +6835,63 @@ paths:
           $ref: '#/components/responses/Problem413'
         '415':
           $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/patients/{id}/interval-plot/:
+    get:
+      operationId: patients_interval_plot_retrieve
+      description: The corrected R-R intervals of up to 32 days, counted in a grid
+        of time and length.
+      parameters:
+      - in: query
+        name: columns
+        schema:
+          type: integer
+          maximum: 2000
+          minimum: 1
+          default: 600
+      - in: query
+        name: end
+        schema:
+          type: string
+          format: date-time
+        description: The period stops short of its end.
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: start
+        schema:
+          type: string
+          format: date-time
+        description: The period includes its start.
+        required: true
+      tags:
+      - patients
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/IntervalPlot'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
         '429':
           $ref: '#/components/responses/Problem429'
         '503':
@@ -4825,7 +6938,8 @@ paths:
       description: |-
         Alarms, episodes, disconnections, symptoms, exercise, messages and notes, oldest first and with no free text.
 
-        Past 200 of a kind, neighbours are joined and counted. Messages and notes are only for those who give care.
+        Past 200 of a kind, neighbours are joined and counted. Messages, notes and changes of medication are only for
+        those who give care.
       parameters:
       - in: query
         name: end
@@ -5255,6 +7369,13 @@ paths:
         schema:
           type: integer
       - in: query
+        name: origin
+        schema:
+          type: string
+          minLength: 1
+          maxLength: 8
+        description: '`staff` or `device`.'
+      - in: query
         name: start
         schema:
           type: string
@@ -5395,6 +7516,42 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /api/v1/patients/{id}/recorded/:
+    get:
+      operationId: patients_recorded_retrieve
+      description: When the patient has data. An imported recording may be from long
+        before they were enrolled.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - patients
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Recorded'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /api/v1/patients/{id}/series/:
     get:
       operationId: patients_series_retrieve
@@ -5456,6 +7613,111 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Series'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/patients/{id}/template-beats/:
+    get:
+      operationId: patients_template_beats_retrieve
+      description: The times of a template's beats, by default those least like the
+        rest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: offset
+        schema:
+          type: integer
+          maximum: 100000000
+          minimum: 0
+          default: 0
+      - in: query
+        name: outliers_first
+        schema:
+          type: boolean
+          default: true
+        description: With `false`, in order of time.
+      - in: query
+        name: template
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - patients
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TemplateBeats'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/patients/{id}/templates/:
+    get:
+      operationId: patients_templates_list
+      description: The corrected ECG beats of up to 32 days, grouped by shape and
+        type.
+      parameters:
+      - in: query
+        name: end
+        schema:
+          type: string
+          format: date-time
+        description: The period stops short of its end.
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: start
+        schema:
+          type: string
+          format: date-time
+        description: The period includes its start.
+        required: true
+      tags:
+      - patients
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedTemplateList'
           description: ''
         '400':
           $ref: '#/components/responses/Problem400'
@@ -5547,6 +7809,205 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /api/v1/questionnaires/:
+    get:
+      operationId: questionnaires_list
+      description: A rule of the kind `missing` on a questionnaire's variable schedules
+        it, and one with a threshold alarms.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      tags:
+      - questionnaires
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedQuestionnaireList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    post:
+      operationId: questionnaires_create
+      description: A rule of the kind `missing` on a questionnaire's variable schedules
+        it, and one with a threshold alarms.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          maxLength: 255
+        description: For 24 hours, the same request with the same key gets the first
+          answer.
+      tags:
+      - questionnaires
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/QuestionnaireRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Questionnaire'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/questionnaires/{id}/:
+    get:
+      operationId: questionnaires_retrieve
+      description: A rule of the kind `missing` on a questionnaire's variable schedules
+        it, and one with a threshold alarms.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - questionnaires
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Questionnaire'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    patch:
+      operationId: questionnaires_partial_update
+      description: A rule of the kind `missing` on a questionnaire's variable schedules
+        it, and one with a threshold alarms.
+      parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - questionnaires
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedQuestionnaireRequest'
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Questionnaire'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /api/v1/relayed-devices/:
     get:
       operationId: relayed_devices_list
@@ -5605,6 +8066,23 @@ paths:
         schema:
           type: string
           format: uuid
+      - in: query
+        name: state
+        schema:
+          enum:
+          - queued
+          - making
+          - draft
+          - signed
+          - failed
+          type: string
+          minLength: 1
+        description: |-
+          * `queued` - Waiting
+          * `making` - Being made
+          * `draft` - Draft
+          * `signed` - Signed
+          * `failed` - Failed
       tags:
       - reports
       security:
@@ -5666,6 +8144,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Report'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -5708,6 +8191,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Report'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -5722,8 +8210,15 @@ paths:
           $ref: '#/components/responses/Problem503'
     patch:
       operationId: reports_partial_update
-      description: Save the conclusion of a report that is not yet signed.
+      description: Save the conclusion or the details of a report that is not yet
+        signed.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -5747,6 +8242,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Report'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -5757,6 +8257,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -5770,6 +8276,12 @@ paths:
       description: 'A report is made in the background: ask for it until its `state`
         is `draft`. A signed one cannot be deleted.'
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -5794,10 +8306,105 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
           $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/reports/{id}/amend/:
+    post:
+      operationId: reports_amend_create
+      description: Make a new draft from the data as it is now. Once it is signed
+        it supersedes this signed report.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - reports
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AmendmentRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Report'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/reports/{id}/findings/:
+    get:
+      operationId: reports_findings_retrieve
+      description: The report's findings in sentences and as figures, with no identity.
+        409 until the report is made.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - reports
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ReportFindings'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
         '429':
           $ref: '#/components/responses/Problem429'
         '503':
@@ -5863,6 +8470,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Report'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -5887,6 +8499,12 @@ paths:
       description: Sign a draft off, for good. One whose data has changed must be
         made again first.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -5911,6 +8529,385 @@ paths:
               schema:
                 $ref: '#/components/schemas/Report'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/round/:
+    get:
+      operationId: round_list
+      description: The patients who are being monitored, each with their day.
+      parameters:
+      - in: query
+        name: care_team
+        schema:
+          type: string
+          format: uuid
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: pathway
+        schema:
+          type: string
+          minLength: 1
+      - in: query
+        name: ward
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - round
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedRoundRowList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/round/{id}/:
+    get:
+      operationId: round_retrieve
+      description: One patient's day.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - round
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RoundRow'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/round/{id}/review/:
+    post:
+      operationId: round_review_create
+      description: Record that the caller has reviewed the patient now.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - round
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RoundRow'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      operationId: round_review_destroy
+      description: Take back the caller's own reviews of today, as after a click on
+        the wrong row.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - round
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/rule-inputs/:
+    get:
+      operationId: rule_inputs_retrieve
+      description: Each input that a patient's rules in force need, and whether it
+        is being judged.
+      parameters:
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - rule-inputs
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RuleInputs'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/sensor-stops/:
+    get:
+      operationId: sensor_stops_list
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - sensor-stops
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedSensorStopList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    post:
+      operationId: sensor_stops_create
+      description: The input's absence raises no alarm until usable data has come
+        again.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          maxLength: 255
+        description: For 24 hours, the same request with the same key gets the first
+          answer.
+      tags:
+      - sensor-stops
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SensorStopRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SensorStop'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/sensor-stops/{id}/:
+    get:
+      operationId: sensor_stops_retrieve
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - sensor-stops
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SensorStop'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      operationId: sensor_stops_destroy
+      description: The input is expected again.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - sensor-stops
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6164,6 +9161,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/User'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6204,6 +9206,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/User'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6219,6 +9226,12 @@ paths:
     patch:
       operationId: staff_partial_update
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -6242,6 +9255,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/User'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6252,6 +9270,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -6302,11 +9326,11 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
-  /api/v1/staff/{id}/second-factor/:
+  /api/v1/staff/{id}/provider-binding/:
     delete:
-      operationId: staff_second_factor_destroy
-      description: For somebody who has lost their authenticator and their recovery
-        codes.
+      operationId: staff_provider_binding_destroy
+      description: For somebody whose account at the OpenID provider was made anew.
+        Their next sign-in binds the new one.
       parameters:
       - in: path
         name: id
@@ -6340,6 +9364,292 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /api/v1/staff/{id}/second-factor/:
+    delete:
+      operationId: staff_second_factor_destroy
+      description: For somebody who has lost their authenticator and their recovery
+        codes. It ends all their sessions.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - staff
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/tasks/:
+    get:
+      operationId: tasks_list
+      description: Tasks, the soonest due first. An open one outlasts its patient's
+        discharge.
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - in: query
+        name: done
+        schema:
+          type: boolean
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: owner
+        schema:
+          type: string
+          format: uuid
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - tasks
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedTaskList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    post:
+      operationId: tasks_create
+      description: Tasks, the soonest due first. An open one outlasts its patient's
+        discharge.
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          maxLength: 255
+        description: For 24 hours, the same request with the same key gets the first
+          answer.
+      tags:
+      - tasks
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TaskRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Task'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/tasks/{id}/:
+    get:
+      operationId: tasks_retrieve
+      description: Tasks, the soonest due first. An open one outlasts its patient's
+        discharge.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - tasks
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Task'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    patch:
+      operationId: tasks_partial_update
+      description: Tasks, the soonest due first. An open one outlasts its patient's
+        discharge.
+      parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - tasks
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedTaskRequest'
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Task'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/tasks/owners/:
+    get:
+      operationId: tasks_owners_retrieve
+      description: The staff who can be given a task for a patient.
+      parameters:
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - tasks
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TaskOwners'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /api/v1/technical-limits/:
     get:
       operationId: technical_limits_list
@@ -6356,6 +9666,11 @@ paths:
         description: Number of results to return per page.
         schema:
           type: integer
+      - in: query
+        name: pathway
+        schema:
+          type: string
+          minLength: 1
       - in: query
         name: patient
         schema:
@@ -6396,6 +9711,12 @@ paths:
           maxLength: 255
         description: For 24 hours, the same request with the same key gets the first
           answer.
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       tags:
       - technical-limits
       requestBody:
@@ -6424,6 +9745,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -6504,8 +9831,13 @@ paths:
   /api/v1/technical-limits/in-force/:
     get:
       operationId: technical_limits_in_force_retrieve
-      description: Every cause's limit for a patient, or for the organisation.
+      description: Every cause's limit for a patient, a pathway or the organisation.
       parameters:
+      - in: query
+        name: pathway
+        schema:
+          type: string
+          minLength: 1
       - in: query
         name: patient
         schema:
@@ -6605,6 +9937,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/DeviceLetter'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6646,6 +9983,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/DeviceLetter'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6662,6 +10004,12 @@ paths:
       operationId: telemold_device_letters_partial_update
       description: The letters by which TelemOLD phones name types of device.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -6685,6 +10033,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/DeviceLetter'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6695,6 +10048,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -6707,6 +10066,12 @@ paths:
       operationId: telemold_device_letters_destroy
       description: The letters by which TelemOLD phones name types of device.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -6731,6 +10096,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -6809,6 +10180,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/EventNumber'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6850,6 +10226,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/EventNumber'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6866,6 +10247,12 @@ paths:
       operationId: telemold_event_ids_partial_update
       description: The event ids in TelemOLD phones' logs.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -6889,6 +10276,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/EventNumber'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -6899,6 +10291,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -6911,6 +10309,12 @@ paths:
       operationId: telemold_event_ids_destroy
       description: The event ids in TelemOLD phones' logs.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -6935,6 +10339,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -7015,6 +10425,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/VariableLetter'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7057,6 +10472,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/VariableLetter'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7074,6 +10494,12 @@ paths:
       description: The letters by which TelemOLD phones name variables. Unless mapped,
         h, o, c and m keep their usual meaning.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -7097,6 +10523,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/VariableLetter'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7107,6 +10538,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -7120,6 +10557,12 @@ paths:
       description: The letters by which TelemOLD phones name variables. Unless mapped,
         h, o, c and m keep their usual meaning.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -7144,6 +10587,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -7317,6 +10766,97 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /api/v1/urgent-criteria/:
+    get:
+      operationId: urgent_criteria_retrieve
+      description: What makes an entry on the worklist urgent. A null limit turns
+        its criterion off.
+      tags:
+      - urgent-criteria
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/UrgentCriteria'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    patch:
+      operationId: urgent_criteria_partial_update
+      description: What makes an entry on the worklist urgent. A null limit turns
+        its criterion off.
+      parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
+      tags:
+      - urgent-criteria
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedUrgentCriteriaRequest'
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/UrgentCriteria'
+          description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /api/v1/variables/:
     get:
       operationId: variables_list
@@ -7385,6 +10925,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Variable'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7425,6 +10970,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Variable'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7440,6 +10990,12 @@ paths:
     patch:
       operationId: variables_partial_update
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -7463,6 +11019,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Variable'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7473,6 +11034,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -7553,6 +11120,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Ward'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7595,6 +11167,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Ward'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7612,6 +11189,12 @@ paths:
       description: Wards group patients on the board. Deleting one leaves its patients
         in none.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -7635,6 +11218,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Ward'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7645,6 +11233,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -7658,6 +11252,12 @@ paths:
       description: Wards group patients on the board. Deleting one leaves its patients
         in none.
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -7682,6 +11282,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -7907,11 +11513,17 @@ paths:
                     events:
                     - alarm.raised
                     - alarm.cleared
+                    version: 9b1f6c0d52e84a77b3c1d09e4f6a2c58
                     id: 5d6f2a90-c8b1-4e37-82fa-1b4e9c7d0a25
                     enabled: true
                     created_at: '2027-01-05T09:30:00.000Z'
                     secret: whsec_ZXhhbXBsZQ==
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7952,6 +11564,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Webhook'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -7967,6 +11584,12 @@ paths:
     patch:
       operationId: webhooks_partial_update
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -7990,6 +11613,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/Webhook'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -8000,6 +11628,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -8011,6 +11645,12 @@ paths:
     delete:
       operationId: webhooks_destroy
       parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
       - in: path
         name: id
         schema:
@@ -8035,6 +11675,12 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '413':
           $ref: '#/components/responses/Problem413'
         '415':
@@ -8113,6 +11759,11 @@ paths:
               schema:
                 $ref: '#/components/schemas/WebhookWithSecret'
           description: ''
+          headers:
+            ETag:
+              description: The `version`, in double quotes.
+              schema:
+                type: string
         '400':
           $ref: '#/components/responses/Problem400'
         '401':
@@ -8168,6 +11819,278 @@ paths:
           $ref: '#/components/responses/Problem413'
         '415':
           $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/worklist/:
+    get:
+      operationId: worklist_list
+      description: 'What waits for a reviewer: the gravest first, then what has waited
+        longest.'
+      parameters:
+      - in: query
+        name: limit
+        schema:
+          type: integer
+          minimum: 1
+          default: 200
+      - in: query
+        name: offset
+        schema:
+          type: integer
+          minimum: 0
+          default: 0
+      - in: query
+        name: owner
+        schema:
+          type: string
+          format: uuid
+        description: Only what this member of staff has claimed or was handed.
+      - in: query
+        name: patient
+        schema:
+          type: string
+          format: uuid
+      - in: query
+        name: urgent
+        schema:
+          type: boolean
+      tags:
+      - worklist
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedWorklistEntryList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/worklist/{id}/claim/:
+    post:
+      operationId: worklist_claim_create
+      description: Say that you are dealing with this patient. 409 if a colleague
+        is.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - worklist
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ClaimingRequest'
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/WorklistEntry'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      operationId: worklist_claim_destroy
+      description: Give your claim up.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - worklist
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/worklist/{id}/hand-over/:
+    post:
+      operationId: worklist_hand_over_create
+      description: Give the entry to a colleague who may sign, such as a consultant.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - worklist
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/HandOverRequest'
+        required: true
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/WorklistEntry'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/worklist/{id}/reviewed/:
+    post:
+      operationId: worklist_reviewed_create
+      description: Take the patient's recordings and findings off the list without
+        a report. Signing one does so too.
+      parameters:
+      - in: header
+        name: If-Match
+        schema:
+          type: string
+        description: 'The `version` that was read, in double quotes. If it has changed
+          since, nothing is done: 412.'
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - worklist
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '204':
+          description: No response body
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          $ref: '#/components/responses/Problem409'
+        '412':
+          description: It has changed since the version in `If-Match` was read.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '415':
+          $ref: '#/components/responses/Problem415'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /api/v1/worklist/{id}/signers/:
+    get:
+      operationId: worklist_signers_list
+      description: The staff to whom the entry can be handed.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - worklist
+      security:
+      - staffToken: []
+      - browserSession: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedSignerList'
+          description: ''
+        '400':
+          $ref: '#/components/responses/Problem400'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
         '429':
           $ref: '#/components/responses/Problem429'
         '503':
@@ -8326,6 +12249,10 @@ components:
             * `disconnected` - Sensor disconnected
             * `battery` - Battery low
             * `clock` - Device clock wrong
+            * `no_ecg` - No usable ECG
+            * `no_values` - No usable values
+            * `not_analysed` - Data is not being analysed
+            * `failing` - Alarms are failing for this patient
             * `outage` - Monitoring was interrupted for all patients
           oneOf:
           - $ref: '#/components/schemas/CauseEnum'
@@ -8405,6 +12332,30 @@ components:
         reminders:
           type: integer
           readOnly: true
+        unseen:
+          type: boolean
+          readOnly: true
+          description: It ended before it could be shown, so it waits to be acknowledged.
+        withdrawn:
+          type: boolean
+          readOnly: true
+          description: Superseded because a correction took its data from the patient.
+        patient_answer:
+          readOnly: true
+          description: |-
+            Given after a fall.
+
+            * `needs_help` - The patient needs help
+            * `all_right` - The patient fell, and is all right
+            * `no_fall` - The patient did not fall
+          oneOf:
+          - $ref: '#/components/schemas/FallAnswerEnum'
+          - $ref: '#/components/schemas/BlankEnum'
+        patient_answered_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
       required:
       - acknowledged_at
       - acknowledged_by
@@ -8416,6 +12367,8 @@ components:
       - onset
       - open
       - patient
+      - patient_answer
+      - patient_answered_at
       - priority
       - raised_at
       - reminders
@@ -8424,7 +12377,9 @@ components:
       - state
       - superseded_at
       - title
+      - unseen
       - verdict
+      - withdrawn
     AlarmLoad:
       type: object
       properties:
@@ -8501,6 +12456,24 @@ components:
           $ref: '#/components/schemas/VerdictEnum'
       required:
       - verdict
+    AmendmentRequest:
+      type: object
+      properties:
+        reason:
+          type: string
+          minLength: 1
+          description: It is printed on the amended report.
+          maxLength: 1000
+        start:
+          type: string
+          format: date-time
+          description: By default, that of the report.
+        end:
+          type: string
+          format: date-time
+          description: By default, that of the report.
+      required:
+      - reason
     Anchor:
       type: object
       properties:
@@ -8517,6 +12490,49 @@ components:
       - error
       - hour
       - value
+    AnswerSet:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        time:
+          type: string
+          format: date-time
+        questionnaire:
+          type: string
+        variable:
+          type: string
+        score:
+          type: number
+          format: double
+        max_score:
+          type: integer
+        answers:
+          type: array
+          items:
+            $ref: '#/components/schemas/GivenAnswer'
+      required:
+      - answers
+      - id
+      - max_score
+      - questionnaire
+      - score
+      - time
+      - variable
+    AskedQuestion:
+      type: object
+      properties:
+        text:
+          type: string
+        choices:
+          type: array
+          items:
+            type: string
+          description: Empty if the answer is free text.
+      required:
+      - choices
+      - text
     Assignment:
       type: object
       properties:
@@ -8537,10 +12553,16 @@ components:
           type: string
           format: date-time
           nullable: true
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - device
       - id
       - patient
+      - version
     AssignmentRequest:
       type: object
       properties:
@@ -8565,8 +12587,11 @@ components:
       properties:
         batches:
           type: integer
+        events:
+          type: integer
       required:
       - batches
+      - events
     AttributionRequest:
       type: object
       properties:
@@ -8761,6 +12786,56 @@ components:
         * `continuous` - continuous
         * `A` - A
         * `B` - B
+    BeatLead:
+      type: object
+      properties:
+        name:
+          type: string
+        unit:
+          type: string
+        values:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+      required:
+      - name
+      - unit
+      - values
+    BeatTypeEnum:
+      enum:
+      - N
+      - S
+      - V
+      - Q
+      type: string
+      description: |-
+        * `N` - N
+        * `S` - S
+        * `V` - V
+        * `Q` - Q
+    BeatWaveforms:
+      type: object
+      properties:
+        rate_hz:
+          type: number
+          format: double
+        before_s:
+          type: number
+          format: double
+          description: How long before its beat a waveform starts.
+        beats:
+          type: array
+          items:
+            type: array
+            items:
+              $ref: '#/components/schemas/BeatLead'
+          description: The leads at each time.
+      required:
+      - beats
+      - before_s
+      - rate_hz
     Beats:
       type: object
       properties:
@@ -8836,12 +12911,23 @@ components:
           type: string
         simulated:
           type: boolean
+        tile:
+          nullable: true
+          description: |-
+            The pathway's, if there is one.
+
+            * `rhythm` - Heart rate and rhythm
+            * `readings` - Daily readings
+          oneOf:
+          - $ref: '#/components/schemas/FocusEnum'
+          - $ref: '#/components/schemas/NullEnum'
       required:
       - id
       - identifiers
       - name
       - number
       - simulated
+      - tile
       - timezone
     BoardNames:
       type: object
@@ -8878,8 +12964,14 @@ components:
             minItems: 3
           description: 'The last hour''s reliable heart rate: a minute''s start in
             epoch seconds, its lowest, its highest.'
+        daily:
+          allOf:
+          - $ref: '#/components/schemas/DailySummary'
+          nullable: true
+          description: For a patient whose pathway's tile shows readings.
       required:
       - battery
+      - daily
       - id
       - resting_until
       - trend
@@ -8916,9 +13008,15 @@ components:
           items:
             type: string
             format: uuid
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - id
       - name
+      - version
     CareTeamRequest:
       type: object
       properties:
@@ -8933,6 +13031,156 @@ components:
             format: uuid
       required:
       - name
+    Carer:
+      type: object
+      description: '`name`, `email` and `calls_patient` are empty for a caller who
+        may not see identities.'
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        patient:
+          type: string
+          format: uuid
+        name:
+          type: string
+          maxLength: 200
+        email:
+          type: string
+          format: email
+          maxLength: 254
+        calls_patient:
+          type: string
+          description: Such as `Mum`. It heads the carer's page and mail.
+          maxLength: 60
+        language:
+          type: string
+          description: Of the carer's mail. By default the server's.
+          pattern: ^[a-z]{2,3}(-[a-z0-9]{2,8})?$
+        told_of_falls:
+          type: boolean
+          description: Falls are mailed, and shown on the carer's page.
+        told_of_lost_contact:
+          type: boolean
+          description: Lost contact and its return are mailed.
+        consent_form:
+          allOf:
+          - $ref: '#/components/schemas/ConsentFormEnum'
+          description: |-
+            How the patient, or their legal representative, agreed.
+
+            * `written` - Written
+            * `spoken` - Spoken
+            * `representative` - Representative
+        consented_at:
+          type: string
+          format: date-time
+        invited_by:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        invited_until:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+          description: When the unused link expires.
+        accepted_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+          description: No news is mailed before this.
+        viewed_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+          description: When they last looked, to five minutes.
+        ended_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+        ending:
+          type: string
+          readOnly: true
+          description: '`revoked`, `left` or `discharged`; empty until then.'
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: Why the carer may not hear what they expect to.
+      required:
+      - accepted_at
+      - consent_form
+      - consented_at
+      - created_at
+      - email
+      - ended_at
+      - ending
+      - id
+      - invited_by
+      - invited_until
+      - name
+      - patient
+      - viewed_at
+      - warnings
+    CarerRequest:
+      type: object
+      description: '`name`, `email` and `calls_patient` are empty for a caller who
+        may not see identities.'
+      properties:
+        patient:
+          type: string
+          format: uuid
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+        email:
+          type: string
+          format: email
+          minLength: 1
+          maxLength: 254
+        calls_patient:
+          type: string
+          description: Such as `Mum`. It heads the carer's page and mail.
+          maxLength: 60
+        language:
+          type: string
+          minLength: 1
+          description: Of the carer's mail. By default the server's.
+          pattern: ^[a-z]{2,3}(-[a-z0-9]{2,8})?$
+        told_of_falls:
+          type: boolean
+          description: Falls are mailed, and shown on the carer's page.
+        told_of_lost_contact:
+          type: boolean
+          description: Lost contact and its return are mailed.
+        consent_form:
+          allOf:
+          - $ref: '#/components/schemas/ConsentFormEnum'
+          description: |-
+            How the patient, or their legal representative, agreed.
+
+            * `written` - Written
+            * `spoken` - Spoken
+            * `representative` - Representative
+        consented_at:
+          type: string
+          format: date-time
+      required:
+      - consent_form
+      - consented_at
+      - email
+      - name
+      - patient
     CauseEnum:
       enum:
       - no_data
@@ -8941,6 +13189,10 @@ components:
       - disconnected
       - battery
       - clock
+      - no_ecg
+      - no_values
+      - not_analysed
+      - failing
       - outage
       type: string
       description: |-
@@ -8950,6 +13202,10 @@ components:
         * `disconnected` - Sensor disconnected
         * `battery` - Battery low
         * `clock` - Device clock wrong
+        * `no_ecg` - No usable ECG
+        * `no_values` - No usable values
+        * `not_analysed` - Data is not being analysed
+        * `failing` - Alarms are failing for this patient
         * `outage` - Monitoring was interrupted for all patients
     ChainTest:
       type: object
@@ -8974,7 +13230,7 @@ components:
           allOf:
           - $ref: '#/components/schemas/ChangedEnum'
           description: |-
-            `results` are the measurements and beats of a period. After an `expiry`, results and episodes before `end` are past their retention period.
+            `results` are the measurements and beats of a period, and `symptom` the symptoms reported in one. After an `expiry`, results and episodes before `end` are past their retention period.
 
             * `patient` - Patient
             * `assignment` - Assignment
@@ -8983,11 +13239,12 @@ components:
             * `alarm` - Alarm
             * `report` - Report
             * `expiry` - Expiry
+            * `symptom` - Symptom
         id:
           type: string
           format: uuid
           nullable: true
-          description: Null for results and an expiry.
+          description: Null for results, symptoms and an expiry.
         patient:
           type: string
           format: uuid
@@ -9000,7 +13257,7 @@ components:
           type: string
           format: date-time
           nullable: true
-          description: Of results, or of an episode.
+          description: Of results, symptoms or an episode.
         end:
           type: string
           format: date-time
@@ -9021,6 +13278,7 @@ components:
       - alarm
       - report
       - expiry
+      - symptom
       type: string
       description: |-
         * `patient` - Patient
@@ -9030,6 +13288,7 @@ components:
         * `alarm` - Alarm
         * `report` - Report
         * `expiry` - Expiry
+        * `symptom` - Symptom
     ChannelKindEnum:
       enum:
       - ecg
@@ -9057,7 +13316,7 @@ components:
           allOf:
           - $ref: '#/components/schemas/ChannelKindEnum'
           description: |-
-            The samples of `rr` are beat-to-beat intervals in ms.
+            The samples of `rr` are beat-to-beat intervals, by default in ms.
 
             * `ecg` - ecg
             * `ppg` - ppg
@@ -9077,12 +13336,13 @@ components:
         gain:
           type: number
           format: double
-          default: 1.0
-          description: A physical value is (sample - baseline) × gain.
+          description: 'A physical value is (sample - baseline) × gain. Default: `1.0`.'
+          x-default: 1.0
         baseline:
           type: number
           format: double
-          default: 0.0
+          x-default: 0.0
+          description: 'Default: `0.0`.'
         encoding:
           $ref: '#/components/schemas/EncodingEnum'
         axis:
@@ -9128,6 +13388,60 @@ components:
       - kind
       - name
       - rate_hz
+    Claim:
+      type: object
+      properties:
+        owner:
+          type: string
+          format: uuid
+        owner_name:
+          type: string
+        handed_by:
+          type: string
+          format: uuid
+          nullable: true
+        handed_by_name:
+          type: string
+          nullable: true
+        note:
+          type: string
+          readOnly: true
+          description: Empty for a caller who may not see identities.
+        created_at:
+          type: string
+          format: date-time
+      required:
+      - created_at
+      - handed_by
+      - handed_by_name
+      - note
+      - owner
+      - owner_name
+    ClaimingRequest:
+      type: object
+      properties:
+        take_over:
+          type: boolean
+          description: 'Even if a colleague has claimed it. Default: `false`.'
+          x-default: false
+    CodedFigure:
+      type: object
+      properties:
+        code:
+          type: string
+        label:
+          type: string
+        value:
+          type: number
+          format: double
+        unit:
+          type: string
+          description: In UCUM.
+      required:
+      - code
+      - label
+      - unit
+      - value
     Comparison:
       type: object
       properties:
@@ -9158,6 +13472,16 @@ components:
             $ref: '#/components/schemas/Comparison'
       required:
       - comparisons
+    ConsentFormEnum:
+      enum:
+      - written
+      - spoken
+      - representative
+      type: string
+      description: |-
+        * `written` - Written
+        * `spoken` - Spoken
+        * `representative` - Representative
     Contact:
       type: object
       properties:
@@ -9196,6 +13520,75 @@ components:
             maxLength: 254
           - type: string
             maxLength: 0
+    CorrectedPeriod:
+      type: object
+      properties:
+        patient:
+          type: string
+          format: uuid
+        device:
+          type: string
+          format: uuid
+        hardware_id:
+          type: string
+        gained:
+          type: boolean
+        start:
+          type: string
+          format: date-time
+        end:
+          type: string
+          format: date-time
+          nullable: true
+      required:
+      - device
+      - gained
+      - hardware_id
+      - patient
+      - start
+    Correction:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        kind:
+          $ref: '#/components/schemas/CorrectionKindEnum'
+        by:
+          type: string
+          nullable: true
+          description: Who made it.
+        created_at:
+          type: string
+          format: date-time
+        undone_at:
+          type: string
+          format: date-time
+          nullable: true
+        periods:
+          type: array
+          items:
+            $ref: '#/components/schemas/CorrectedPeriod'
+          readOnly: true
+          description: Only those of patients whom the caller may see.
+      required:
+      - by
+      - id
+      - kind
+      - periods
+    CorrectionKindEnum:
+      enum:
+      - assignment
+      - attribution
+      - swap
+      - undo
+      type: string
+      description: |-
+        * `assignment` - Assignment corrected
+        * `attribution` - Data attributed
+        * `swap` - Devices swapped
+        * `undo` - Correction undone
     Cover:
       type: object
       properties:
@@ -9240,6 +13633,39 @@ components:
       - sleep
       - sleep_from
       - zone
+    DailySummary:
+      type: object
+      properties:
+        readings:
+          type: array
+          items:
+            $ref: '#/components/schemas/NewestReading'
+          description: The newest reliable ones, however old.
+        trend:
+          type: array
+          items:
+            $ref: '#/components/schemas/TrendDay'
+          description: Daily means of the first reading, over 14 days.
+        over_dry_kg:
+          type: number
+          format: double
+          nullable: true
+          description: The newest weight less the dry weight.
+        news2:
+          allOf:
+          - $ref: '#/components/schemas/News2'
+          nullable: true
+          description: Null if no part was measured in the past 24 hours.
+        expected:
+          type: array
+          items:
+            $ref: '#/components/schemas/ExpectedReading'
+      required:
+      - expected
+      - news2
+      - over_dry_kg
+      - readings
+      - trend
     Day:
       type: object
       properties:
@@ -9284,6 +13710,8 @@ components:
           type: number
           format: double
           nullable: true
+        hrv_withheld:
+          type: boolean
       required:
       - activity
       - af
@@ -9292,6 +13720,7 @@ components:
       - ectopy
       - end
       - highest_hr
+      - hrv_withheld
       - lowest_hr
       - mean_hr
       - resting_hr
@@ -9519,10 +13948,16 @@ components:
           type: boolean
           description: Devices of this type may open a connection, known only by their
             address.
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - id
       - letter
       - type
+      - version
     DeviceLetterRequest:
       type: object
       properties:
@@ -9599,10 +14034,16 @@ components:
           description: 'Where it is worn, for channels that do not say: wrist, chest,
             waist.'
           maxLength: 32
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - id
       - name
       - slug
+      - version
     DeviceTypeRequest:
       type: object
       description: Its `key` field is unique in the organisation, and fixed once made
@@ -9625,6 +14066,61 @@ components:
       required:
       - name
       - slug
+    DiaryEntry:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        patient:
+          type: string
+          format: uuid
+        time:
+          type: string
+          format: date-time
+        symptom:
+          $ref: '#/components/schemas/SymptomEnum'
+        note:
+          type: string
+          default: ''
+          description: Empty for one who may not see identities.
+          maxLength: 1000
+        on_paper:
+          type: boolean
+          readOnly: true
+          description: Staff typed it in.
+        received_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - id
+      - on_paper
+      - patient
+      - received_at
+      - symptom
+      - time
+    DiaryEntryRequest:
+      type: object
+      properties:
+        patient:
+          type: string
+          format: uuid
+        time:
+          type: string
+          format: date-time
+        symptom:
+          $ref: '#/components/schemas/SymptomEnum'
+        note:
+          type: string
+          description: 'Empty for one who may not see identities. Default: `""`.'
+          maxLength: 1000
+          x-default: ''
+      required:
+      - patient
+      - symptom
+      - time
     Discharge:
       type: object
       properties:
@@ -9648,7 +14144,20 @@ components:
         despite_unsent:
           type: boolean
           writeOnly: true
-          default: false
+          x-default: false
+          description: 'Default: `false`.'
+    DueStateEnum:
+      enum:
+      - done
+      - due
+      - overdue
+      - not_today
+      type: string
+      description: |-
+        * `done` - Done today
+        * `due` - Due today
+        * `overdue` - Overdue
+        * `not_today` - Not due today
     EctopicBurden:
       type: object
       properties:
@@ -9672,6 +14181,36 @@ components:
       - supraventricular_percent
       - ventricular
       - ventricular_percent
+    EditActionEnum:
+      enum:
+      - relabel_template
+      - delete_template
+      - relabel_beats
+      - delete_beats
+      - insert_beat
+      - confirm_episode
+      - reject_episode
+      - retype_episode
+      - trim_episode
+      - add_episode
+      - exclude
+      - measure
+      - pin_strip
+      type: string
+      description: |-
+        * `relabel_template` - Template relabelled
+        * `delete_template` - Template deleted
+        * `relabel_beats` - Beats relabelled
+        * `delete_beats` - Beats deleted
+        * `insert_beat` - Beat inserted
+        * `confirm_episode` - Episode confirmed
+        * `reject_episode` - Episode rejected
+        * `retype_episode` - Episode retyped
+        * `trim_episode` - Episode trimmed
+        * `add_episode` - Episode added
+        * `exclude` - Noise excluded
+        * `measure` - Caliper measurement kept
+        * `pin_strip` - Strip pinned
     EffortLevel:
       type: object
       properties:
@@ -9746,7 +14285,8 @@ components:
         reason:
           type: string
           nullable: true
-          description: Required. Shown as null to a caller who may not see identities.
+          description: Required. Shown as null to a caller who may not see identities,
+            and empty after an erasure.
           maxLength: 500
           minLength: 10
         start:
@@ -9782,7 +14322,8 @@ components:
           type: string
           nullable: true
           minLength: 10
-          description: Required. Shown as null to a caller who may not see identities.
+          description: Required. Shown as null to a caller who may not see identities,
+            and empty after an erasure.
           maxLength: 500
       required:
       - reason
@@ -9859,7 +14400,8 @@ components:
           maximum: 1209600
           minimum: 10
           writeOnly: true
-          default: 900
+          x-default: 900
+          description: 'Default: `900`.'
     Episode:
       type: object
       properties:
@@ -9869,7 +14411,7 @@ components:
           readOnly: true
         kind:
           type: string
-          maxLength: 8
+          maxLength: 32
         start:
           type: string
           format: date-time
@@ -9879,6 +14421,9 @@ components:
         open:
           type: boolean
           description: It was still going on at `end`.
+        cut_short:
+          type: boolean
+          description: 'It closed because the signal stopped: nobody saw it end.'
         min_rate:
           type: number
           format: double
@@ -9894,12 +14439,17 @@ components:
         received_at:
           type: string
           format: date-time
+        review:
+          type: string
+          readOnly: true
+          description: '`automatic`, or `confirmed` or `added` by a reviewer.'
       required:
       - end
       - id
       - kind
       - open
       - received_at
+      - review
       - start
     EpisodeEnum:
       enum:
@@ -9909,6 +14459,13 @@ components:
       - af
       - vt
       - vf
+      - vrun
+      - svt
+      - bigeminy
+      - trigeminy
+      - block
+      - irregular_pulse
+      - fall
       type: string
       description: |-
         * `pause` - Pause
@@ -9917,6 +14474,13 @@ components:
         * `af` - Atrial fibrillation
         * `vt` - Ventricular tachycardia
         * `vf` - Ventricular fibrillation
+        * `vrun` - Ventricular run
+        * `svt` - Supraventricular tachycardia
+        * `bigeminy` - Ventricular bigeminy
+        * `trigeminy` - Ventricular trigeminy
+        * `block` - Heart block
+        * `irregular_pulse` - Irregular pulse
+        * `fall` - Fall
     Erasure:
       type: object
       properties:
@@ -9984,9 +14548,15 @@ components:
           type: string
           format: date-time
           readOnly: true
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - created_at
       - id
+      - version
     EscalationPolicyRequest:
       type: object
       properties:
@@ -10058,8 +14628,8 @@ components:
           maxItems: 50
         team:
           type: boolean
-          default: false
-          description: Every member of the patient's care team.
+          description: 'Every member of the patient''s care team. Default: `false`.'
+          x-default: false
         channels:
           type: array
           items:
@@ -10071,8 +14641,8 @@ components:
           type: integer
           maximum: 86400
           minimum: 5
-          default: 600
-          description: Until the next step.
+          description: 'Until the next step. Default: `600`.'
+          x-default: 600
         hours:
           type: array
           items:
@@ -10086,6 +14656,8 @@ components:
       - battery
       - symptom
       - sleep
+      - answers
+      - reply
       - other
       type: string
       description: |-
@@ -10094,6 +14666,8 @@ components:
         * `battery` - Battery
         * `symptom` - Symptom
         * `sleep` - Sleep
+        * `answers` - Answers to a questionnaire
+        * `reply` - Message from the patient
         * `other` - Other
     EventNumber:
       type: object
@@ -10121,10 +14695,16 @@ components:
         note:
           type: string
           maxLength: 200
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - id
       - kind
       - number
+      - version
     EventNumberRequest:
       type: object
       properties:
@@ -10200,6 +14780,8 @@ components:
       - alarm.messaged
       - report.signed
       - export.finished
+      - symptom.reported
+      - symptom.withdrawn
       type: string
       description: |-
         * `alarm.raised` - alarm.raised
@@ -10216,6 +14798,8 @@ components:
         * `alarm.messaged` - alarm.messaged
         * `report.signed` - report.signed
         * `export.finished` - export.finished
+        * `symptom.reported` - symptom.reported
+        * `symptom.withdrawn` - symptom.withdrawn
     EventsRequest:
       type: object
       properties:
@@ -10363,6 +14947,79 @@ components:
       - end
       - patient
       - start
+    ExpectedQuestionnaire:
+      type: object
+      properties:
+        variable:
+          type: string
+        label:
+          type: string
+        due_by:
+          type: string
+          description: In the patient's time zone.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
+        weekdays:
+          type: array
+          items:
+            type: integer
+          description: From 1 for Monday; empty for all.
+        state:
+          $ref: '#/components/schemas/DueStateEnum'
+        last_at:
+          type: string
+          format: date-time
+          nullable: true
+          description: When it was last measured or answered.
+        edition:
+          type: string
+          format: uuid
+          description: Send it back with the answers.
+        questions:
+          type: array
+          items:
+            $ref: '#/components/schemas/AskedQuestion'
+      required:
+      - due_by
+      - edition
+      - label
+      - last_at
+      - questions
+      - state
+      - variable
+      - weekdays
+    ExpectedReading:
+      type: object
+      properties:
+        variable:
+          type: string
+        label:
+          type: string
+        due_by:
+          type: string
+          description: In the patient's time zone.
+          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$
+        weekdays:
+          type: array
+          items:
+            type: integer
+          description: From 1 for Monday; empty for all.
+        state:
+          $ref: '#/components/schemas/DueStateEnum'
+        last_at:
+          type: string
+          format: date-time
+          nullable: true
+          description: When it was last measured or answered.
+        unit:
+          type: string
+      required:
+      - due_by
+      - label
+      - last_at
+      - state
+      - unit
+      - variable
+      - weekdays
     Export:
       type: object
       properties:
@@ -10533,6 +15190,46 @@ components:
       required:
       - time
       - value
+    FallAnswerEnum:
+      enum:
+      - needs_help
+      - all_right
+      - no_fall
+      type: string
+      description: |-
+        * `needs_help` - The patient needs help
+        * `all_right` - The patient fell, and is all right
+        * `no_fall` - The patient did not fall
+    FallAnswerRequest:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          description: Made on the device, and returned with the result.
+        alarm:
+          type: string
+          format: uuid
+        answer:
+          $ref: '#/components/schemas/FallAnswerEnum'
+        time:
+          type: string
+          format: date-time
+      required:
+      - alarm
+      - answer
+      - id
+      - time
+    FallAnswersRequest:
+      type: object
+      properties:
+        answers:
+          type: array
+          items:
+            $ref: '#/components/schemas/FallAnswerRequest'
+          maxItems: 100
+      required:
+      - answers
     Feature:
       type: object
       properties:
@@ -10588,6 +15285,39 @@ components:
       - cleared_at
       - onset
       - quiet
+    FirstBeat:
+      type: object
+      properties:
+        time:
+          type: string
+          format: date-time
+          nullable: true
+      required:
+      - time
+    FocusEnum:
+      enum:
+      - rhythm
+      - readings
+      type: string
+      description: |-
+        * `rhythm` - Heart rate and rhythm
+        * `readings` - Daily readings
+    GivenAnswer:
+      type: object
+      properties:
+        question:
+          type: string
+        answer:
+          type: string
+          nullable: true
+          description: Free text is null for a caller who may not see identities.
+        points:
+          type: integer
+          nullable: true
+      required:
+      - answer
+      - points
+      - question
     GroupEnum:
       enum:
       - alarm
@@ -10597,6 +15327,8 @@ components:
       - message
       - note
       - exercise
+      - medication
+      - reply
       type: string
       description: |-
         * `alarm` - alarm
@@ -10606,6 +15338,21 @@ components:
         * `message` - message
         * `note` - note
         * `exercise` - exercise
+        * `medication` - medication
+        * `reply` - reply
+    HandOverRequest:
+      type: object
+      properties:
+        to:
+          type: string
+          format: uuid
+        note:
+          type: string
+          maxLength: 1000
+          x-default: ''
+          description: 'Default: `""`.'
+      required:
+      - to
     Held:
       type: object
       properties:
@@ -10616,6 +15363,10 @@ components:
           type: string
         batches:
           type: integer
+        diary_entries:
+          type: integer
+          default: 0
+          description: Symptoms and sleeps.
         start:
           type: string
           format: date-time
@@ -10628,6 +15379,52 @@ components:
       - end
       - hardware_id
       - start
+    HeldUpdate:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        kind:
+          allOf:
+          - $ref: '#/components/schemas/HeldUpdateKindEnum'
+          readOnly: true
+        patient:
+          type: string
+          format: uuid
+          readOnly: true
+        survivor:
+          type: string
+          format: uuid
+          nullable: true
+          readOnly: true
+          description: Another patient here who has the surviving number.
+        stated:
+          allOf:
+          - $ref: '#/components/schemas/StatedIdentity'
+          nullable: true
+          readOnly: true
+          description: Null for a caller who may not see identities.
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - id
+      - kind
+      - patient
+      - stated
+      - survivor
+    HeldUpdateKindEnum:
+      enum:
+      - merge
+      - mismatch
+      type: string
+      description: |-
+        * `merge` - Merge
+        * `mismatch` - Mismatch
     Identifier:
       type: object
       properties:
@@ -10701,7 +15498,8 @@ components:
           description: Batches that still wait for analysis.
         error:
           type: string
-          description: Why it failed.
+          readOnly: true
+          description: Why it failed, or cannot be stored as it is.
         option:
           type: string
           description: The field that would settle it.
@@ -10709,11 +15507,22 @@ components:
           type: array
           items:
             type: string
-          description: What was assumed.
+          readOnly: true
+          description: What was assumed or left out.
+        preview:
+          allOf:
+          - $ref: '#/components/schemas/ImportPreview'
+          nullable: true
+          description: Set while in `preview`.
         created_at:
           type: string
           format: date-time
           readOnly: true
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - batches
       - created_at
@@ -10725,24 +15534,39 @@ components:
       - notes
       - option
       - patient
+      - preview
       - progress
       - start
       - status
       - unanalysed
+      - version
+    ImportColumn:
+      type: object
+      properties:
+        number:
+          type: integer
+          description: From 1. Options may use it in place of the name.
+        name:
+          type: string
+        role:
+          type: string
+          description: A kind of signal, a variable, `time` or why it is unused.
+        unit:
+          type: string
+        rate_hz:
+          type: number
+          format: double
+      required:
+      - name
+      - number
+      - rate_hz
+      - role
+      - unit
     ImportFormRequest:
       type: object
       description: Only `files` is needed. If a file leaves something open, the import
         fails and its `option` names the field.
       properties:
-        files:
-          type: array
-          items:
-            type: string
-            format: binary
-          description: 'One recording: a file, a zip, or files that belong together.
-            512 MB at most.'
-          maxItems: 20
-          minItems: 1
         channels:
           type: array
           items:
@@ -10789,20 +15613,124 @@ components:
           type: string
           minLength: 1
           maxLength: 32
+        preview:
+          type: boolean
+          description: 'Store nothing, and stop at the status `preview`. Default:
+            `false`.'
+          x-default: false
+        files:
+          type: array
+          items:
+            type: string
+            format: binary
+          description: 'One recording: a file, a zip, or files that belong together.
+            512 MB at most.'
+          maxItems: 20
+          minItems: 1
       required:
       - files
+    ImportPreview:
+      type: object
+      description: What was understood of the files. If they could not be read, only
+        `columns` is filled.
+      properties:
+        options:
+          type: object
+          additionalProperties: {}
+          description: Those that it was read with; `columns` and `units` are objects
+            here.
+        format:
+          type: string
+        start:
+          type: string
+          nullable: true
+        duration_s:
+          type: number
+          format: double
+          nullable: true
+        columns:
+          type: array
+          items:
+            $ref: '#/components/schemas/ImportColumn'
+        strip:
+          allOf:
+          - $ref: '#/components/schemas/ImportStrip'
+          nullable: true
+        readings:
+          type: array
+          items:
+            $ref: '#/components/schemas/ImportReading'
+      required:
+      - columns
+      - duration_s
+      - format
+      - options
+      - readings
+      - start
+      - strip
+    ImportReading:
+      type: object
+      properties:
+        variable:
+          type: string
+        time:
+          type: number
+          format: double
+          description: Seconds from the start.
+        value:
+          type: number
+          format: double
+        unit:
+          type: string
+        reliable:
+          type: boolean
+      required:
+      - reliable
+      - time
+      - unit
+      - value
+      - variable
     ImportStatusEnum:
       enum:
       - queued
       - reading
+      - preview
       - stored
       - failed
       type: string
       description: |-
         * `queued` - Waiting
         * `reading` - Reading
+        * `preview` - To be checked
         * `stored` - Stored
         * `failed` - Failed
+    ImportStrip:
+      type: object
+      properties:
+        name:
+          type: string
+        kind:
+          type: string
+        unit:
+          type: string
+        times:
+          type: array
+          items:
+            type: number
+            format: double
+          description: Seconds from the start.
+        values:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+      required:
+      - kind
+      - name
+      - times
+      - unit
+      - values
     IntakeStatusEnum:
       enum:
       - stored
@@ -10813,6 +15741,162 @@ components:
         * `stored` - stored
         * `duplicate` - duplicate
         * `rejected` - rejected
+    IntervalEnum:
+      enum:
+      - rr
+      - pr
+      - qrs
+      - qt
+      - other
+      type: string
+      description: |-
+        * `rr` - rr
+        * `pr` - pr
+        * `qrs` - qrs
+        * `qt` - qt
+        * `other` - other
+    IntervalPlot:
+      type: object
+      properties:
+        counts:
+          type: object
+          additionalProperties:
+            type: integer
+          description: Beats of each type.
+        row_ms:
+          type: integer
+        rows:
+          type: integer
+          description: The top one also holds every longer interval.
+        cells:
+          type: object
+          additionalProperties:
+            type: array
+            items:
+              type: array
+              items:
+                type: integer
+          description: For each type, [column, row, beats].
+        longest:
+          type: array
+          items:
+            $ref: '#/components/schemas/LongInterval'
+      required:
+      - cells
+      - counts
+      - longest
+      - row_ms
+      - rows
+    InvitedCarer:
+      type: object
+      description: '`name`, `email` and `calls_patient` are empty for a caller who
+        may not see identities.'
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        patient:
+          type: string
+          format: uuid
+        name:
+          type: string
+          maxLength: 200
+        email:
+          type: string
+          format: email
+          maxLength: 254
+        calls_patient:
+          type: string
+          description: Such as `Mum`. It heads the carer's page and mail.
+          maxLength: 60
+        language:
+          type: string
+          description: Of the carer's mail. By default the server's.
+          pattern: ^[a-z]{2,3}(-[a-z0-9]{2,8})?$
+        told_of_falls:
+          type: boolean
+          description: Falls are mailed, and shown on the carer's page.
+        told_of_lost_contact:
+          type: boolean
+          description: Lost contact and its return are mailed.
+        consent_form:
+          allOf:
+          - $ref: '#/components/schemas/ConsentFormEnum'
+          description: |-
+            How the patient, or their legal representative, agreed.
+
+            * `written` - Written
+            * `spoken` - Spoken
+            * `representative` - Representative
+        consented_at:
+          type: string
+          format: date-time
+        invited_by:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        invited_until:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+          description: When the unused link expires.
+        accepted_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+          description: No news is mailed before this.
+        viewed_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+          description: When they last looked, to five minutes.
+        ended_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+        ending:
+          type: string
+          readOnly: true
+          description: '`revoked`, `left` or `discharged`; empty until then.'
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: Why the carer may not hear what they expect to.
+        link:
+          type: string
+          readOnly: true
+          description: Shown once, and mailed. It works once.
+        qr:
+          type: string
+          readOnly: true
+          description: 'The link as a QR code: an SVG in a `data:` URL.'
+      required:
+      - accepted_at
+      - consent_form
+      - consented_at
+      - created_at
+      - email
+      - ended_at
+      - ending
+      - id
+      - invited_by
+      - invited_until
+      - link
+      - name
+      - patient
+      - qr
+      - viewed_at
+      - warnings
     LatestValue:
       type: object
       properties:
@@ -10886,12 +15970,18 @@ components:
           type: integer
         priority:
           type: string
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - after_s
       - cause
       - enabled
       - priority
       - title
+      - version
     LimitsInForce:
       type: object
       properties:
@@ -10968,6 +16058,18 @@ components:
         * `battery` - Battery
         * `symptom` - Symptom
         * `other` - Other
+    LongInterval:
+      type: object
+      properties:
+        end:
+          type: string
+          format: date-time
+        seconds:
+          type: number
+          format: double
+      required:
+      - end
+      - seconds
     Measurement:
       type: object
       properties:
@@ -11016,6 +16118,87 @@ components:
       - span
       - time
       - value
+    MedicationChange:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        patient:
+          type: string
+          format: uuid
+        time:
+          type: string
+          format: date-time
+          description: When it took effect; by default now.
+        action:
+          $ref: '#/components/schemas/MedicationChangeActionEnum'
+        medicine:
+          type: string
+          description: Empty for a caller who may not see identities, unless they
+            wrote it.
+          maxLength: 200
+        dose:
+          type: string
+          description: Such as 40 mg daily.
+          maxLength: 200
+        author:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        struck_out_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+      required:
+      - action
+      - author
+      - created_at
+      - id
+      - medicine
+      - patient
+      - struck_out_at
+    MedicationChangeActionEnum:
+      enum:
+      - started
+      - changed
+      - stopped
+      type: string
+      description: |-
+        * `started` - Started
+        * `changed` - Dose changed
+        * `stopped` - Stopped
+    MedicationChangeRequest:
+      type: object
+      properties:
+        patient:
+          type: string
+          format: uuid
+        time:
+          type: string
+          format: date-time
+          description: When it took effect; by default now.
+        action:
+          $ref: '#/components/schemas/MedicationChangeActionEnum'
+        medicine:
+          type: string
+          minLength: 1
+          description: Empty for a caller who may not see identities, unless they
+            wrote it.
+          maxLength: 200
+        dose:
+          type: string
+          description: Such as 40 mg daily.
+          maxLength: 200
+      required:
+      - action
+      - medicine
+      - patient
     Message:
       type: object
       properties:
@@ -11058,6 +16241,25 @@ components:
       - sender
       - sender_name
       - text
+    MissingPart:
+      type: object
+      properties:
+        variable:
+          type: string
+        label:
+          type: string
+        last_at:
+          type: string
+          format: date-time
+          nullable: true
+        was_abnormal:
+          type: boolean
+          description: It scored when it was last measured, within the past week.
+      required:
+      - label
+      - last_at
+      - variable
+      - was_abnormal
     NamedValue:
       type: object
       properties:
@@ -11091,6 +16293,23 @@ components:
       - time
       - value
       - variable
+    NeedingRule:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        title:
+          type: string
+        patient:
+          type: string
+          format: uuid
+          nullable: true
+          description: Null for a default rule.
+      required:
+      - id
+      - patient
+      - title
     NewMessageRequest:
       type: object
       properties:
@@ -11110,6 +16329,10 @@ components:
         value:
           type: number
           format: double
+        unit:
+          type: string
+          description: Converted to the variable's, which is the default.
+          maxLength: 100
         time:
           type: string
           format: date-time
@@ -11129,6 +16352,61 @@ components:
       required:
       - server_time
       - token
+    NewestReading:
+      type: object
+      properties:
+        variable:
+          type: string
+        label:
+          type: string
+        unit:
+          type: string
+        value:
+          type: number
+          format: double
+        time:
+          type: string
+          format: date-time
+      required:
+      - label
+      - time
+      - unit
+      - value
+      - variable
+    News2:
+      type: object
+      properties:
+        total:
+          type: integer
+          description: Unless it is `complete`, the true score may be higher.
+        complete:
+          type: boolean
+        risk:
+          type: string
+          description: '`high`, `medium`, `low_medium`, `low`; or, for a partial score,
+            `unknown`.'
+        parts:
+          type: array
+          items:
+            $ref: '#/components/schemas/ScorePart'
+        missing:
+          type: array
+          items:
+            $ref: '#/components/schemas/MissingPart'
+          description: Parts with no reliable value in the past 24 hours.
+        on_oxygen:
+          type: boolean
+          description: From the patient's record. It adds 2 points.
+        spo2_scale:
+          type: integer
+      required:
+      - complete
+      - missing
+      - on_oxygen
+      - parts
+      - risk
+      - spo2_scale
+      - total
     Notification:
       type: object
       properties:
@@ -11245,6 +16523,14 @@ components:
         timezone:
           type: string
           maxLength: 64
+        emergency_number:
+          description: The patient's app tells them to call it after an alarming symptom.
+          oneOf:
+          - type: string
+            pattern: ^\+?[0-9][0-9 ]+$
+            maxLength: 20
+          - type: string
+            maxLength: 0
         methods:
           type: object
           additionalProperties:
@@ -11284,10 +16570,16 @@ components:
           nullable: true
           description: For alarms, notes, diaries, messages and reports. Empty keeps
             them.
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - id
       - name
       - slug
+      - version
     Overview:
       type: object
       properties:
@@ -11377,6 +16669,20 @@ components:
           type: string
           format: uri
           nullable: true
+    PaginatedAnswerSetList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/AnswerSet'
+        next:
+          type: string
+          format: uri
+          nullable: true
     PaginatedAssignmentList:
       type: object
       required:
@@ -11419,6 +16725,20 @@ components:
           type: string
           format: uri
           nullable: true
+    PaginatedCarerList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Carer'
+        next:
+          type: string
+          format: uri
+          nullable: true
     PaginatedChangeList:
       type: object
       required:
@@ -11438,6 +16758,20 @@ components:
           type: string
           description: Give it as `since` next time.
           example: '7'
+    PaginatedCorrectionList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Correction'
+        next:
+          type: string
+          format: uri
+          nullable: true
     PaginatedDeviceEventList:
       type: object
       required:
@@ -11490,6 +16824,20 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/DeviceType'
+        next:
+          type: string
+          format: uri
+          nullable: true
+    PaginatedDiaryEntryList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/DiaryEntry'
         next:
           type: string
           format: uri
@@ -11606,6 +16954,20 @@ components:
           type: string
           format: uri
           nullable: true
+    PaginatedHeldUpdateList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/HeldUpdate'
+        next:
+          type: string
+          format: uri
+          nullable: true
     PaginatedImportList:
       type: object
       required:
@@ -11630,6 +16992,20 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Measurement'
+        next:
+          type: string
+          format: uri
+          nullable: true
+    PaginatedMedicationChangeList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/MedicationChange'
         next:
           type: string
           format: uri
@@ -11676,6 +17052,20 @@ components:
           type: string
           format: uri
           nullable: true
+    PaginatedPathwayList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Pathway'
+        next:
+          type: string
+          format: uri
+          nullable: true
     PaginatedPatientList:
       type: object
       required:
@@ -11700,6 +17090,34 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/PatientNote'
+        next:
+          type: string
+          format: uri
+          nullable: true
+    PaginatedQuestionnaireList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Questionnaire'
+        next:
+          type: string
+          format: uri
+          nullable: true
+    PaginatedRecordEditList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/RecordEdit'
         next:
           type: string
           format: uri
@@ -11732,6 +17150,34 @@ components:
           type: string
           format: uri
           nullable: true
+    PaginatedReportMessageList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/ReportMessage'
+        next:
+          type: string
+          format: uri
+          nullable: true
+    PaginatedRoundRowList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/RoundRow'
+        next:
+          type: string
+          format: uri
+          nullable: true
     PaginatedRuleList:
       type: object
       required:
@@ -11742,6 +17188,20 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Rule'
+        next:
+          type: string
+          format: uri
+          nullable: true
+    PaginatedSensorStopList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/SensorStop'
         next:
           type: string
           format: uri
@@ -11760,6 +17220,34 @@ components:
           type: string
           format: uri
           nullable: true
+    PaginatedSignerList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Signer'
+        next:
+          type: string
+          format: uri
+          nullable: true
+    PaginatedTaskList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Task'
+        next:
+          type: string
+          format: uri
+          nullable: true
     PaginatedTechnicalLimitList:
       type: object
       required:
@@ -11770,6 +17258,20 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/TechnicalLimit'
+        next:
+          type: string
+          format: uri
+          nullable: true
+    PaginatedTemplateList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Template'
         next:
           type: string
           format: uri
@@ -11872,6 +17374,20 @@ components:
           type: string
           format: uri
           nullable: true
+    PaginatedWorklistEntryList:
+      type: object
+      required:
+      - results
+      - next
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/WorklistEntry'
+        next:
+          type: string
+          format: uri
+          nullable: true
     PasswordLink:
       type: object
       properties:
@@ -11923,6 +17439,27 @@ components:
     PatchedConclusionRequest:
       type: object
       properties:
+        order_number:
+          type: string
+          description: The hospital's number for the request.
+          maxLength: 100
+        indication:
+          type: string
+          maxLength: 1000
+        referrer:
+          type: string
+          maxLength: 1000
+        medication:
+          type: string
+          description: If it is empty, the report lists the medication that is recorded
+            for the patient.
+          maxLength: 1000
+        pacemaker:
+          type: string
+          maxLength: 1000
+        underlying_rhythm:
+          type: string
+          maxLength: 1000
         conclusion:
           type: string
           maxLength: 10000
@@ -12011,6 +17548,62 @@ components:
         note:
           type: string
           maxLength: 200
+    PatchedImportOptionsRequest:
+      type: object
+      description: How to read the files. Options that are left out are worked out
+        from them.
+      properties:
+        channels:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+          description: Use only these channels.
+          maxItems: 128
+        columns:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+          description: What a column holds, as `NAME=KIND`.
+          maxItems: 128
+        units:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 200
+          description: '`NAME=UNIT`, or `UNIT` for the columns that have none.'
+          maxItems: 128
+        rate_hz:
+          type: number
+          format: double
+          maximum: 20000
+          minimum: 0.001
+        zone:
+          type: string
+          minLength: 1
+          description: By default the patient's.
+        start:
+          type: string
+          minLength: 1
+          description: In `zone` unless it has an offset.
+          maxLength: 40
+        day_first:
+          type: boolean
+          nullable: true
+          description: Whether 01/02 is in February.
+        placement:
+          type: string
+          minLength: 1
+          maxLength: 32
+        preview:
+          type: boolean
+          description: 'Store nothing, and stop at the status `preview`. Default:
+            `false`.'
+          x-default: false
     PatchedOrganisationRequest:
       type: object
       properties:
@@ -12022,6 +17615,14 @@ components:
           type: string
           minLength: 1
           maxLength: 64
+        emergency_number:
+          description: The patient's app tells them to call it after an alarming symptom.
+          oneOf:
+          - type: string
+            pattern: ^\+?[0-9][0-9 ]+$
+            maxLength: 20
+          - type: string
+            maxLength: 0
         methods:
           type: object
           additionalProperties:
@@ -12109,6 +17710,40 @@ components:
           oneOf:
           - $ref: '#/components/schemas/BatteryStrategyEnum'
           - $ref: '#/components/schemas/NullEnum'
+    PatchedPathwayRequest:
+      type: object
+      properties:
+        slug:
+          type: string
+          minLength: 1
+          maxLength: 50
+          pattern: ^[-a-zA-Z0-9_]+$
+        name:
+          type: string
+          minLength: 1
+          maxLength: 100
+        offered:
+          type: boolean
+          description: Whether more patients can be put on it.
+        tile:
+          $ref: '#/components/schemas/FocusEnum'
+        report:
+          $ref: '#/components/schemas/FocusEnum'
+        variables:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 64
+            pattern: ^[-a-zA-Z0-9_]+$
+          description: The readings to show. The first has the trend.
+          maxItems: 12
+        copy_of:
+          type: string
+          minLength: 1
+          writeOnly: true
+          nullable: true
+          description: A new pathway starts with its rules and limits.
     PatchedPatientRequest:
       type: object
       description: The identity fields are null for a caller who may not see identities.
@@ -12169,10 +17804,48 @@ components:
           type: string
           format: date-time
           nullable: true
+        pathway:
+          type: string
+          minLength: 1
+          nullable: true
+          description: '`heart-failure`, `arrhythmia` or your own.'
+        dry_weight_kg:
+          type: number
+          format: double
+          maximum: 500
+          minimum: 1
+          nullable: true
+          description: The weight with no excess fluid, from which `weight_over_dry`
+            is counted.
+        on_oxygen:
+          type: boolean
+          description: On oxygen at home, for NEWS2.
+        hypercapnic:
+          type: boolean
+          description: The target SpO2 is 88 to 92%, so NEWS2 uses its scale 2.
+    PatchedQuestionnaireRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 100
+        variable:
+          type: string
+          minLength: 1
+          description: The name of the new variable that holds its score.
+          maxLength: 64
+          pattern: ^[-a-zA-Z0-9_]+$
+        questions:
+          type: array
+          items:
+            $ref: '#/components/schemas/QuestionRequest'
+          maxItems: 50
+          minItems: 1
     PatchedRuleRequest:
       type: object
-      description: Without `kind`, it follows from `episode`, `within_days` or `due_by`,
-        and is otherwise `threshold`.
+      description: Without `kind`, it follows from `episode`, `symptom`, `within_days`
+        or `due_by`, and is otherwise `threshold`.
       properties:
         patient:
           type: string
@@ -12190,6 +17863,10 @@ components:
         episode:
           oneOf:
           - $ref: '#/components/schemas/EpisodeEnum'
+          - $ref: '#/components/schemas/BlankEnum'
+        symptom:
+          oneOf:
+          - $ref: '#/components/schemas/SymptomEnum'
           - $ref: '#/components/schemas/BlankEnum'
         relation:
           description: |-
@@ -12259,8 +17936,101 @@ components:
           description: Null for the priority's usual time; 0 for never.
         patient_message:
           type: string
-          description: Sent to the patient's phone.
+          description: Sent to the patient's phone. A patient's own is shown as empty
+            without the right to see identities.
           maxLength: 500
+        replaces:
+          type: string
+          format: uuid
+          nullable: true
+          description: The one default that a patient's rule stands in for. With null,
+            it is every default on its subject.
+        pathway:
+          type: string
+          minLength: 1
+          nullable: true
+          description: Makes it a default of this pathway only.
+        weekdays:
+          type: array
+          items:
+            type: integer
+            maximum: 7
+            minimum: 1
+          description: The days on which a reading is due, from 1 for Monday. Empty
+            for every day.
+          maxItems: 7
+    PatchedTaskRequest:
+      type: object
+      properties:
+        patient:
+          type: string
+          format: uuid
+        text:
+          type: string
+          minLength: 1
+          description: Empty for a caller who may not see identities, unless they
+            wrote it.
+          maxLength: 1000
+        owner:
+          type: string
+          format: uuid
+          description: By default the caller.
+        due_at:
+          type: string
+          format: date-time
+        done:
+          type: boolean
+    PatchedUrgentCriteriaRequest:
+      type: object
+      properties:
+        pause_s:
+          type: number
+          format: double
+          maximum: 86400
+          minimum: 0
+          nullable: true
+          description: A pause of at least this many seconds.
+        vt_s:
+          type: number
+          format: double
+          maximum: 86400
+          minimum: 0
+          nullable: true
+          description: VT of at least this many seconds. VF is always urgent.
+        new_af_s:
+          type: number
+          format: double
+          maximum: 86400
+          minimum: 0
+          nullable: true
+          description: AF of at least this many seconds, unless it is permanent or
+            was seen before.
+        brady_bpm:
+          type: number
+          format: double
+          maximum: 350
+          minimum: 0
+          nullable: true
+          description: Bradycardia whose mean rate is under this.
+        tachy_bpm:
+          type: number
+          format: double
+          maximum: 350
+          minimum: 0
+          nullable: true
+          description: Tachycardia whose mean rate is over this.
+        block:
+          type: boolean
+          description: Second or third degree block.
+        faint:
+          type: boolean
+          description: A faint in the patient's diary.
+        readings:
+          type: array
+          items:
+            $ref: '#/components/schemas/ReadingLimitsRequest'
+          description: Limits for imported readings, in each variable's unit.
+          maxItems: 50
     PatchedUserRequest:
       type: object
       properties:
@@ -12357,6 +18127,87 @@ components:
           maxItems: 50
         enabled:
           type: boolean
+    Pathway:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        slug:
+          type: string
+          maxLength: 50
+          pattern: ^[-a-zA-Z0-9_]+$
+        name:
+          type: string
+          maxLength: 100
+        offered:
+          type: boolean
+          description: Whether more patients can be put on it.
+        tile:
+          $ref: '#/components/schemas/FocusEnum'
+        report:
+          $ref: '#/components/schemas/FocusEnum'
+        variables:
+          type: array
+          items:
+            type: string
+            maxLength: 64
+            pattern: ^[-a-zA-Z0-9_]+$
+          description: The readings to show. The first has the trend.
+          maxItems: 12
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
+      required:
+      - created_at
+      - id
+      - name
+      - slug
+      - version
+    PathwayRequest:
+      type: object
+      properties:
+        slug:
+          type: string
+          minLength: 1
+          maxLength: 50
+          pattern: ^[-a-zA-Z0-9_]+$
+        name:
+          type: string
+          minLength: 1
+          maxLength: 100
+        offered:
+          type: boolean
+          description: Whether more patients can be put on it.
+        tile:
+          $ref: '#/components/schemas/FocusEnum'
+        report:
+          $ref: '#/components/schemas/FocusEnum'
+        variables:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 64
+            pattern: ^[-a-zA-Z0-9_]+$
+          description: The readings to show. The first has the trend.
+          maxItems: 12
+        copy_of:
+          type: string
+          minLength: 1
+          writeOnly: true
+          nullable: true
+          description: A new pathway starts with its rules and limits.
+      required:
+      - name
+      - slug
     Patient:
       type: object
       description: The identity fields are null for a caller who may not see identities.
@@ -12431,6 +18282,29 @@ components:
           format: date-time
           readOnly: true
           nullable: true
+        pathway:
+          type: string
+          nullable: true
+          description: '`heart-failure`, `arrhythmia` or your own.'
+        dry_weight_kg:
+          type: number
+          format: double
+          maximum: 500
+          minimum: 1
+          nullable: true
+          description: The weight with no excess fluid, from which `weight_over_dry`
+            is counted.
+        on_oxygen:
+          type: boolean
+          description: On oxygen at home, for NEWS2.
+        hypercapnic:
+          type: boolean
+          description: The target SpO2 is 88 to 92%, so NEWS2 uses its scale 2.
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - birth_date
       - created_at
@@ -12440,6 +18314,7 @@ components:
       - number
       - sex
       - timezone
+      - version
     PatientNote:
       type: object
       properties:
@@ -12541,6 +18416,25 @@ components:
           type: string
           format: date-time
           nullable: true
+        pathway:
+          type: string
+          minLength: 1
+          nullable: true
+          description: '`heart-failure`, `arrhythmia` or your own.'
+        dry_weight_kg:
+          type: number
+          format: double
+          maximum: 500
+          minimum: 1
+          nullable: true
+          description: The weight with no excess fluid, from which `weight_over_dry`
+            is counted.
+        on_oxygen:
+          type: boolean
+          description: On oxygen at home, for NEWS2.
+        hypercapnic:
+          type: boolean
+          description: The target SpO2 is 88 to 92%, so NEWS2 uses its scale 2.
       required:
       - birth_date
       - name
@@ -12582,6 +18476,16 @@ components:
       properties:
         title:
           type: string
+        warnings:
+          type: array
+          items:
+            type: string
+        replaced:
+          type: array
+          items:
+            type: string
+            format: uuid
+          description: The defaults that it would take out of force for the patient.
         start:
           type: string
           format: date-time
@@ -12604,8 +18508,10 @@ components:
       - count
       - days_with_data
       - end
+      - replaced
       - start
       - title
+      - warnings
     PriorityEnum:
       enum:
       - low
@@ -12757,6 +18663,138 @@ components:
       - order
       - rmse
       - rmse_of_mean
+    Question:
+      type: object
+      properties:
+        text:
+          type: string
+          maxLength: 500
+        choices:
+          type: array
+          items:
+            $ref: '#/components/schemas/ScoredChoice'
+          description: Empty for free text, which is not scored.
+          maxItems: 12
+      required:
+      - choices
+      - text
+    QuestionRequest:
+      type: object
+      properties:
+        text:
+          type: string
+          minLength: 1
+          maxLength: 500
+        choices:
+          type: array
+          items:
+            $ref: '#/components/schemas/ScoredChoiceRequest'
+          description: Empty for free text, which is not scored.
+          maxItems: 12
+      required:
+      - choices
+      - text
+    Questionnaire:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 100
+        variable:
+          type: string
+          description: The name of the new variable that holds its score.
+          maxLength: 64
+          pattern: ^[-a-zA-Z0-9_]+$
+        questions:
+          type: array
+          items:
+            $ref: '#/components/schemas/Question'
+          maxItems: 50
+          minItems: 1
+        edition:
+          type: string
+          format: uuid
+          readOnly: true
+          description: New whenever the questions change.
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
+      required:
+      - created_at
+      - edition
+      - id
+      - name
+      - questions
+      - variable
+      - version
+    QuestionnaireRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 100
+        variable:
+          type: string
+          minLength: 1
+          description: The name of the new variable that holds its score.
+          maxLength: 64
+          pattern: ^[-a-zA-Z0-9_]+$
+        questions:
+          type: array
+          items:
+            $ref: '#/components/schemas/QuestionRequest'
+          maxItems: 50
+          minItems: 1
+      required:
+      - name
+      - questions
+      - variable
+    ReadingLimits:
+      type: object
+      properties:
+        variable:
+          type: string
+          maxLength: 64
+          pattern: ^[-a-zA-Z0-9_]+$
+        below:
+          type: number
+          format: double
+          nullable: true
+        above:
+          type: number
+          format: double
+          nullable: true
+      required:
+      - variable
+    ReadingLimitsRequest:
+      type: object
+      properties:
+        variable:
+          type: string
+          minLength: 1
+          maxLength: 64
+          pattern: ^[-a-zA-Z0-9_]+$
+        below:
+          type: number
+          format: double
+          nullable: true
+        above:
+          type: number
+          format: double
+          nullable: true
+      required:
+      - variable
     ReceiptsRequest:
       type: object
       properties:
@@ -12772,6 +18810,211 @@ components:
             type: string
             format: uuid
           maxItems: 1000
+    RecordEdit:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        action:
+          allOf:
+          - $ref: '#/components/schemas/EditActionEnum'
+          readOnly: true
+        action_label:
+          type: string
+          description: The action in words.
+        start:
+          type: string
+          format: date-time
+          readOnly: true
+        end:
+          type: string
+          format: date-time
+          readOnly: true
+        before:
+          type: string
+          readOnly: true
+          description: The beat type or episode kind that was changed.
+        after:
+          type: string
+          readOnly: true
+          description: The beat type or episode kind that was given, or the interval
+            measured.
+        beats:
+          type: integer
+          readOnly: true
+          description: How many beats it changed.
+        channel:
+          type: string
+          readOnly: true
+          description: The lead of a strip or a measurement.
+        caption:
+          type: string
+          nullable: true
+          readOnly: true
+          description: Null for a caller who may not read free text.
+        user:
+          type: string
+          format: uuid
+          readOnly: true
+        user_name:
+          type: string
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        undone_by:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+        undone_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+      required:
+      - action
+      - action_label
+      - after
+      - beats
+      - before
+      - caption
+      - channel
+      - created_at
+      - end
+      - id
+      - start
+      - undone_at
+      - undone_by
+      - user
+      - user_name
+    RecordEditOrderKindEnum:
+      enum:
+      - pause
+      - brady
+      - tachy
+      - af
+      - vt
+      - vf
+      - vrun
+      - svt
+      - bigeminy
+      - trigeminy
+      - block
+      - irregular_pulse
+      - fall
+      type: string
+      description: |-
+        * `pause` - pause
+        * `brady` - brady
+        * `tachy` - tachy
+        * `af` - af
+        * `vt` - vt
+        * `vf` - vf
+        * `vrun` - vrun
+        * `svt` - svt
+        * `bigeminy` - bigeminy
+        * `trigeminy` - trigeminy
+        * `block` - block
+        * `irregular_pulse` - irregular_pulse
+        * `fall` - fall
+    RecordEditOrderRequest:
+      type: object
+      properties:
+        action:
+          allOf:
+          - $ref: '#/components/schemas/EditActionEnum'
+          description: |-
+            docs/review.md lists each one's fields.
+
+            * `relabel_template` - Template relabelled
+            * `delete_template` - Template deleted
+            * `relabel_beats` - Beats relabelled
+            * `delete_beats` - Beats deleted
+            * `insert_beat` - Beat inserted
+            * `confirm_episode` - Episode confirmed
+            * `reject_episode` - Episode rejected
+            * `retype_episode` - Episode retyped
+            * `trim_episode` - Episode trimmed
+            * `add_episode` - Episode added
+            * `exclude` - Noise excluded
+            * `measure` - Caliper measurement kept
+            * `pin_strip` - Strip pinned
+        template:
+          type: string
+          format: uuid
+        count:
+          type: integer
+          description: Refuse if the template no longer has this many beats.
+        type:
+          $ref: '#/components/schemas/BeatTypeEnum'
+        times:
+          type: array
+          items:
+            type: string
+            format: date-time
+          description: Of beats, to within 0.1 s. Without it, `start` and `end` select
+            them.
+          maxItems: 10000
+          minItems: 1
+        time:
+          type: string
+          format: date-time
+        episode:
+          type: string
+          format: uuid
+        kind:
+          $ref: '#/components/schemas/RecordEditOrderKindEnum'
+        start:
+          type: string
+          format: date-time
+        end:
+          type: string
+          format: date-time
+        interval:
+          $ref: '#/components/schemas/IntervalEnum'
+        channel:
+          type: string
+          maxLength: 100
+        caption:
+          type: string
+          maxLength: 200
+      required:
+      - action
+    Recorded:
+      type: object
+      properties:
+        period:
+          allOf:
+          - $ref: '#/components/schemas/RecordedSpan'
+          nullable: true
+          description: From the first datum to the last.
+        imports:
+          type: array
+          items:
+            $ref: '#/components/schemas/RecordedSpan'
+          description: The latest first.
+        monitored:
+          type: boolean
+          description: 'More data is expected: a device is being worn.'
+      required:
+      - imports
+      - monitored
+      - period
+    RecordedSpan:
+      type: object
+      properties:
+        start:
+          type: string
+          format: date-time
+        end:
+          type: string
+          format: date-time
+      required:
+      - end
+      - start
     RelationEnum:
       enum:
       - <
@@ -12803,6 +19046,7 @@ components:
       - deliveries
     Report:
       type: object
+      description: Its texts are empty for a caller who may not see identities.
       properties:
         id:
           type: string
@@ -12864,7 +19108,56 @@ components:
           type: string
           readOnly: true
           description: Of the signed PDF with identity.
+        order_number:
+          type: string
+          description: The hospital's number for the request.
+          maxLength: 100
+        indication:
+          type: string
+          maxLength: 1000
+        referrer:
+          type: string
+          maxLength: 1000
+        medication:
+          type: string
+          description: If it is empty, the report lists the medication that is recorded
+            for the patient.
+          maxLength: 1000
+        pacemaker:
+          type: string
+          maxLength: 1000
+        underlying_rhythm:
+          type: string
+          maxLength: 1000
+        supersedes:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+          description: The signed report that this one amends.
+        amendment_reason:
+          type: string
+          readOnly: true
+        amendment:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+          description: The report that amends it, signed or not.
+        superseded_by:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+          description: Its amendment, once that is signed.
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
+      - amendment
+      - amendment_reason
       - conclusion
       - created_at
       - created_by
@@ -12879,8 +19172,105 @@ components:
       - signer
       - start
       - state
+      - superseded_by
+      - supersedes
+      - version
+    ReportFindings:
+      type: object
+      properties:
+        summary:
+          type: array
+          items:
+            type: string
+          description: The drafted findings, in paragraphs.
+        figures:
+          type: array
+          items:
+            $ref: '#/components/schemas/CodedFigure'
+          description: What is not known, or was not looked for, is left out.
+        empty:
+          type: boolean
+          description: Nothing was recorded in the period.
+      required:
+      - empty
+      - figures
+      - summary
+    ReportMessage:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        report:
+          type: string
+          format: uuid
+          readOnly: true
+        patient:
+          type: string
+          format: uuid
+          readOnly: true
+        control_id:
+          type: string
+          readOnly: true
+          description: MSH-10, the same in every attempt.
+        state:
+          allOf:
+          - $ref: '#/components/schemas/ReportMessageStateEnum'
+          readOnly: true
+        failures:
+          type: integer
+          readOnly: true
+          description: Since it was made or replayed.
+        error:
+          type: string
+          readOnly: true
+          description: Why the last attempt failed.
+        answer:
+          type: string
+          nullable: true
+          readOnly: true
+          description: The text of a refusal. Null without the right to identities.
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        due_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+          description: When the next attempt is made.
+        acknowledged_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+      required:
+      - acknowledged_at
+      - answer
+      - control_id
+      - created_at
+      - due_at
+      - error
+      - failures
+      - id
+      - patient
+      - report
+      - state
+    ReportMessageStateEnum:
+      enum:
+      - pending
+      - delivered
+      - superseded
+      type: string
+      description: |-
+        * `pending` - Pending
+        * `delivered` - Acknowledged
+        * `superseded` - Replaced by its amendment
     ReportRequest:
       type: object
+      description: Its texts are empty for a caller who may not see identities.
       properties:
         patient:
           type: string
@@ -12892,6 +19282,27 @@ components:
           type: string
           format: date-time
           description: A time in the future is taken as now.
+        order_number:
+          type: string
+          description: The hospital's number for the request.
+          maxLength: 100
+        indication:
+          type: string
+          maxLength: 1000
+        referrer:
+          type: string
+          maxLength: 1000
+        medication:
+          type: string
+          description: If it is empty, the report lists the medication that is recorded
+            for the patient.
+          maxLength: 1000
+        pacemaker:
+          type: string
+          maxLength: 1000
+        underlying_rhythm:
+          type: string
+          maxLength: 1000
       required:
       - end
       - patient
@@ -12943,6 +19354,13 @@ components:
         note:
           type: string
           maxLength: 1000
+        edition:
+          type: string
+          format: uuid
+          description: 'Of answers: the questionnaire''s, as it was shown.'
+        answers:
+          description: 'A list with one for each question: the index of a choice,
+            or free text.'
         source:
           type: string
           description: A relayed sensor.
@@ -12995,10 +19413,108 @@ components:
         * `administrator` - Administrator
         * `clinician` - Clinician
         * `researcher` - Researcher
+    RoundReview:
+      type: object
+      properties:
+        user:
+          type: string
+          format: uuid
+        by:
+          type: string
+        time:
+          type: string
+          format: date-time
+        today:
+          type: boolean
+          readOnly: true
+          description: In the organisation's time zone.
+      required:
+      - by
+      - time
+      - today
+      - user
+    RoundRow:
+      type: object
+      properties:
+        readings:
+          type: array
+          items:
+            $ref: '#/components/schemas/NewestReading'
+          description: The newest reliable ones, however old.
+        trend:
+          type: array
+          items:
+            $ref: '#/components/schemas/TrendDay'
+          description: Daily means of the first reading, over 14 days.
+        over_dry_kg:
+          type: number
+          format: double
+          nullable: true
+          description: The newest weight less the dry weight.
+        news2:
+          allOf:
+          - $ref: '#/components/schemas/News2'
+          nullable: true
+          description: Null if no part was measured in the past 24 hours.
+        expected:
+          type: array
+          items:
+            $ref: '#/components/schemas/ExpectedReading'
+        id:
+          type: string
+          format: uuid
+          description: The patient's.
+        number:
+          type: integer
+        name:
+          type: string
+          nullable: true
+          description: Null for a caller who may not see identities.
+        identifiers:
+          type: array
+          items:
+            type: string
+        timezone:
+          type: string
+        simulated:
+          type: boolean
+        pathway:
+          type: string
+          nullable: true
+        dry_weight_kg:
+          type: number
+          format: double
+          nullable: true
+        review:
+          allOf:
+          - $ref: '#/components/schemas/RoundReview'
+          nullable: true
+          description: The newest.
+        medication:
+          type: array
+          items:
+            $ref: '#/components/schemas/MedicationChange'
+          description: The last change of each medicine being taken.
+      required:
+      - dry_weight_kg
+      - expected
+      - id
+      - identifiers
+      - medication
+      - name
+      - news2
+      - number
+      - over_dry_kg
+      - pathway
+      - readings
+      - review
+      - simulated
+      - timezone
+      - trend
     Rule:
       type: object
-      description: Without `kind`, it follows from `episode`, `within_days` or `due_by`,
-        and is otherwise `threshold`.
+      description: Without `kind`, it follows from `episode`, `symptom`, `within_days`
+        or `due_by`, and is otherwise `threshold`.
       properties:
         id:
           type: string
@@ -13023,6 +19539,10 @@ components:
         episode:
           oneOf:
           - $ref: '#/components/schemas/EpisodeEnum'
+          - $ref: '#/components/schemas/BlankEnum'
+        symptom:
+          oneOf:
+          - $ref: '#/components/schemas/SymptomEnum'
           - $ref: '#/components/schemas/BlankEnum'
         relation:
           description: |-
@@ -13092,28 +19612,108 @@ components:
           description: Null for the priority's usual time; 0 for never.
         patient_message:
           type: string
-          description: Sent to the patient's phone.
+          description: Sent to the patient's phone. A patient's own is shown as empty
+            without the right to see identities.
           maxLength: 500
         created_at:
           type: string
           format: date-time
           readOnly: true
+        replaces:
+          type: string
+          format: uuid
+          nullable: true
+          description: The one default that a patient's rule stands in for. With null,
+            it is every default on its subject.
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: Why it may never fire, always fire, or never clear.
+        pathway:
+          type: string
+          nullable: true
+          description: Makes it a default of this pathway only.
+        weekdays:
+          type: array
+          items:
+            type: integer
+            maximum: 7
+            minimum: 1
+          description: The days on which a reading is due, from 1 for Monday. Empty
+            for every day.
+          maxItems: 7
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - created_at
       - id
       - title
+      - version
+      - warnings
+    RuleInput:
+      type: object
+      properties:
+        name:
+          type: string
+          description: '`ecg`, or the name of a variable.'
+        title:
+          type: string
+        state:
+          type: string
+          description: One of arriving, lost, stopped, never_sent, no_dry_weight,
+            idle.
+        state_text:
+          type: string
+          readOnly: true
+        newest_at:
+          type: string
+          format: date-time
+          nullable: true
+        stop:
+          type: string
+          format: uuid
+          nullable: true
+          description: Its id in `sensor-stops/`.
+        rules:
+          type: array
+          items:
+            $ref: '#/components/schemas/NeedingRule'
+      required:
+      - name
+      - newest_at
+      - rules
+      - state
+      - state_text
+      - stop
+      - title
+    RuleInputs:
+      type: object
+      properties:
+        inputs:
+          type: array
+          items:
+            $ref: '#/components/schemas/RuleInput'
+      required:
+      - inputs
     RuleKindEnum:
       enum:
       - threshold
       - change
       - episode
       - missing
+      - symptom
       type: string
       description: |-
         * `threshold` - A value passes a threshold
         * `change` - A reading rises or falls over days
         * `episode` - A rhythm episode
         * `missing` - A daily reading is missed
+        * `symptom` - The patient reports a symptom
     RuleLoad:
       type: object
       properties:
@@ -13167,6 +19767,18 @@ components:
           description: Set if the rule is one patient's own.
         title:
           type: string
+          description: As it was then. A rule that was changed has a row for each
+            limit.
+        since:
+          type: string
+          format: date-time
+          nullable: true
+          description: When a change in the period brought this limit in.
+        until:
+          type: string
+          format: date-time
+          nullable: true
+          description: When a change in the period ended it.
       required:
       - acknowledged
       - alarms
@@ -13182,12 +19794,14 @@ components:
       - per_patient_day
       - rule
       - silenced
+      - since
       - superseded
       - title
+      - until
     RuleRequest:
       type: object
-      description: Without `kind`, it follows from `episode`, `within_days` or `due_by`,
-        and is otherwise `threshold`.
+      description: Without `kind`, it follows from `episode`, `symptom`, `within_days`
+        or `due_by`, and is otherwise `threshold`.
       properties:
         patient:
           type: string
@@ -13205,6 +19819,10 @@ components:
         episode:
           oneOf:
           - $ref: '#/components/schemas/EpisodeEnum'
+          - $ref: '#/components/schemas/BlankEnum'
+        symptom:
+          oneOf:
+          - $ref: '#/components/schemas/SymptomEnum'
           - $ref: '#/components/schemas/BlankEnum'
         relation:
           description: |-
@@ -13274,8 +19892,29 @@ components:
           description: Null for the priority's usual time; 0 for never.
         patient_message:
           type: string
-          description: Sent to the patient's phone.
+          description: Sent to the patient's phone. A patient's own is shown as empty
+            without the right to see identities.
           maxLength: 500
+        replaces:
+          type: string
+          format: uuid
+          nullable: true
+          description: The one default that a patient's rule stands in for. With null,
+            it is every default on its subject.
+        pathway:
+          type: string
+          minLength: 1
+          nullable: true
+          description: Makes it a default of this pathway only.
+        weekdays:
+          type: array
+          items:
+            type: integer
+            maximum: 7
+            minimum: 1
+          description: The days on which a reading is due, from 1 for Monday. Empty
+            for every day.
+          maxItems: 7
     Saving:
       type: object
       properties:
@@ -13322,6 +19961,34 @@ components:
             $ref: '#/components/schemas/SensorSavings'
       required:
       - sensors
+    Schedule:
+      type: object
+      properties:
+        server_time:
+          type: string
+          format: date-time
+        assignment:
+          type: string
+          format: uuid
+          nullable: true
+          description: As in the settings. With null the lists are empty.
+        timezone:
+          type: string
+          nullable: true
+        readings:
+          type: array
+          items:
+            $ref: '#/components/schemas/ExpectedReading'
+        questionnaires:
+          type: array
+          items:
+            $ref: '#/components/schemas/ExpectedQuestionnaire'
+      required:
+      - assignment
+      - questionnaires
+      - readings
+      - server_time
+      - timezone
     ScopesEnum:
       enum:
       - read
@@ -13334,6 +20001,57 @@ components:
         * `write` - Make changes
         * `identity` - See who patients are
         * `administer` - Administer the organisation
+    ScorePart:
+      type: object
+      properties:
+        variable:
+          type: string
+        label:
+          type: string
+        unit:
+          type: string
+        value:
+          type: number
+          format: double
+        time:
+          type: string
+          format: date-time
+        points:
+          type: integer
+      required:
+      - label
+      - points
+      - time
+      - unit
+      - value
+      - variable
+    ScoredChoice:
+      type: object
+      properties:
+        text:
+          type: string
+          maxLength: 200
+        points:
+          type: integer
+          maximum: 100
+          minimum: 0
+      required:
+      - points
+      - text
+    ScoredChoiceRequest:
+      type: object
+      properties:
+        text:
+          type: string
+          minLength: 1
+          maxLength: 200
+        points:
+          type: integer
+          maximum: 100
+          minimum: 0
+      required:
+      - points
+      - text
     Segment:
       type: object
       properties:
@@ -13453,6 +20171,49 @@ components:
       required:
       - savings
       - source
+    SensorStop:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        patient:
+          type: string
+          format: uuid
+        input:
+          type: string
+          description: '`ecg`, or the name of a variable.'
+          maxLength: 64
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        created_by:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+      required:
+      - created_at
+      - created_by
+      - id
+      - input
+      - patient
+    SensorStopRequest:
+      type: object
+      properties:
+        patient:
+          type: string
+          format: uuid
+        input:
+          type: string
+          minLength: 1
+          description: '`ecg`, or the name of a variable.'
+          maxLength: 64
+      required:
+      - input
+      - patient
     Series:
       type: object
       properties:
@@ -13602,10 +20363,16 @@ components:
           items:
             $ref: '#/components/schemas/BlindRule'
           description: From this device's data.
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - effective
       - own
       - rules_that_cannot_fire
+      - version
     SexEnum:
       enum:
       - female
@@ -13646,7 +20413,8 @@ components:
           readOnly: true
         reason:
           type: string
-          description: 'Shown on the tile to all who see the patient: name nobody.'
+          description: Shown as empty if it is another's and the caller may not see
+            identities.
           maxLength: 200
         start:
           type: string
@@ -13687,11 +20455,23 @@ components:
         reason:
           type: string
           minLength: 1
-          description: 'Shown on the tile to all who see the patient: name nobody.'
+          description: Shown as empty if it is another's and the caller may not see
+            identities.
           maxLength: 200
         end:
           type: string
           format: date-time
+        alarm:
+          type: string
+          format: uuid
+          writeOnly: true
+          description: The alarm that staff are looking at. The answer is 409 if its
+            rule has changed since.
+        note:
+          type: string
+          writeOnly: true
+          description: For the log of `alarm`.
+          maxLength: 4000
       required:
       - end
       - patient
@@ -13707,8 +20487,24 @@ components:
           type: string
           format: date-time
           description: Of the draft that was read; any other draft is refused.
+        allow_empty:
+          type: boolean
+          description: 'Sign it even if it is empty and the patient has data at other
+            times. Default: `false`.'
+          x-default: false
       required:
       - conclusion
+    Signer:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        name:
+          type: string
+      required:
+      - id
+      - name
     SilencedEnum:
       enum:
       - shelved
@@ -13737,6 +20533,32 @@ components:
       - hardware_id
       - origin
       - sensor
+    StatedIdentity:
+      type: object
+      properties:
+        own_number:
+          type: string
+          description: The patient's hospital number here.
+        number:
+          type: string
+          description: 'The number in the health record: in a merge, the one that
+            survives.'
+        name:
+          type: string
+          nullable: true
+        birth_date:
+          type: string
+          format: date
+          nullable: true
+        sex:
+          type: string
+          nullable: true
+      required:
+      - birth_date
+      - name
+      - number
+      - own_number
+      - sex
     StepEnum:
       enum:
       - raised
@@ -13775,9 +20597,33 @@ components:
         time:
           type: string
           format: date-time
+        origin:
+          type: string
+          minLength: 1
+          description: Which is meant, of several at one time.
+          maxLength: 8
+        value:
+          type: number
+          format: double
+          description: As it is stored. With it, a reading entered in its place is
+            safe.
       required:
       - time
       - variable
+    SwapRequest:
+      type: object
+      properties:
+        other:
+          type: string
+          format: uuid
+          description: The other patient's assignment.
+        since:
+          type: string
+          format: date-time
+          nullable: true
+          description: When the devices changed hands, if not at the start.
+      required:
+      - other
     SymptomEnum:
       enum:
       - palpitations
@@ -13785,6 +20631,8 @@ components:
       - fainting
       - chest_pain
       - breathlessness
+      - night_breathlessness
+      - ankle_swelling
       - tiredness
       - unspecified
       type: string
@@ -13794,8 +20642,114 @@ components:
         * `fainting` - Fainting
         * `chest_pain` - Chest pain
         * `breathlessness` - Breathlessness
+        * `night_breathlessness` - Breathlessness at night
+        * `ankle_swelling` - Ankle swelling
         * `tiredness` - Tiredness
         * `unspecified` - Unspecified
+    Task:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        patient:
+          type: string
+          format: uuid
+        text:
+          type: string
+          description: Empty for a caller who may not see identities, unless they
+            wrote it.
+          maxLength: 1000
+        owner:
+          type: string
+          format: uuid
+          description: By default the caller.
+        owner_name:
+          type: string
+          readOnly: true
+        due_at:
+          type: string
+          format: date-time
+        done:
+          type: boolean
+        done_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+        done_by:
+          type: string
+          readOnly: true
+          nullable: true
+        author:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
+      required:
+      - author
+      - created_at
+      - done_at
+      - done_by
+      - due_at
+      - id
+      - owner_name
+      - patient
+      - text
+      - version
+    TaskOwner:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        name:
+          type: string
+      required:
+      - id
+      - name
+    TaskOwners:
+      type: object
+      properties:
+        owners:
+          type: array
+          items:
+            $ref: '#/components/schemas/TaskOwner'
+      required:
+      - owners
+    TaskRequest:
+      type: object
+      properties:
+        patient:
+          type: string
+          format: uuid
+        text:
+          type: string
+          minLength: 1
+          description: Empty for a caller who may not see identities, unless they
+            wrote it.
+          maxLength: 1000
+        owner:
+          type: string
+          format: uuid
+          description: By default the caller.
+        due_at:
+          type: string
+          format: date-time
+        done:
+          type: boolean
+      required:
+      - due_at
+      - patient
+      - text
     TeamCover:
       type: object
       properties:
@@ -13812,6 +20766,15 @@ components:
           type: boolean
         covered_now:
           type: boolean
+          description: Whether both high and medium alarms would reach somebody now.
+        lowest_priority:
+          type: string
+          description: Nobody is notified of alarms below it.
+        missing_channels:
+          type: array
+          items:
+            type: string
+          description: Named, but no longer set up.
         uncovered_hours:
           type: array
           items:
@@ -13821,6 +20784,8 @@ components:
       - care_team
       - covered_now
       - has_recipient
+      - lowest_priority
+      - missing_channels
       - name
       - patients
       - uncovered_hours
@@ -13837,6 +20802,10 @@ components:
           format: uuid
           nullable: true
           description: Null for the whole organisation.
+        pathway:
+          type: string
+          nullable: true
+          description: Only for this pathway's patients.
         cause:
           $ref: '#/components/schemas/CauseEnum'
         enabled:
@@ -13864,6 +20833,11 @@ components:
           format: uuid
           nullable: true
           description: Null for the whole organisation.
+        pathway:
+          type: string
+          minLength: 1
+          nullable: true
+          description: Only for this pathway's patients.
         cause:
           $ref: '#/components/schemas/CauseEnum'
         enabled:
@@ -13876,6 +20850,54 @@ components:
           $ref: '#/components/schemas/PriorityEnum'
       required:
       - cause
+    Template:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          description: It stands for this shape and type in the period that was asked
+            for.
+        type:
+          $ref: '#/components/schemas/BeatTypeEnum'
+        count:
+          type: integer
+        early:
+          type: boolean
+          description: Its beats are normal, but came a fifth earlier than usual.
+        mixed:
+          type: boolean
+          description: Its beats have no shape in common.
+        unsorted:
+          type: boolean
+          description: Its beats are still to be sorted. Ask again.
+        examples:
+          type: array
+          items:
+            type: string
+            format: date-time
+      required:
+      - count
+      - early
+      - examples
+      - id
+      - mixed
+      - type
+      - unsorted
+    TemplateBeats:
+      type: object
+      properties:
+        count:
+          type: integer
+        times:
+          type: array
+          items:
+            type: string
+            format: date-time
+          description: Up to 2400, from `offset`.
+      required:
+      - count
+      - times
     TimeInBand:
       type: object
       properties:
@@ -14010,11 +21032,28 @@ components:
           description: By default in a year.
       required:
       - name
+    TrendDay:
+      type: object
+      properties:
+        day:
+          type: string
+          format: date
+          description: In the patient's time zone.
+        value:
+          type: number
+          format: double
+      required:
+      - day
+      - value
     TrialRuleRequest:
       type: object
-      description: Without `kind`, it follows from `episode`, `within_days` or `due_by`,
-        and is otherwise `threshold`.
+      description: Without `kind`, it follows from `episode`, `symptom`, `within_days`
+        or `due_by`, and is otherwise `threshold`.
       properties:
+        id:
+          type: string
+          format: uuid
+          description: The patient's own rule, if this is a change to one.
         patient:
           type: string
           format: uuid
@@ -14029,6 +21068,10 @@ components:
         episode:
           oneOf:
           - $ref: '#/components/schemas/EpisodeEnum'
+          - $ref: '#/components/schemas/BlankEnum'
+        symptom:
+          oneOf:
+          - $ref: '#/components/schemas/SymptomEnum'
           - $ref: '#/components/schemas/BlankEnum'
         relation:
           description: |-
@@ -14098,10 +21141,43 @@ components:
           description: Null for the priority's usual time; 0 for never.
         patient_message:
           type: string
-          description: Sent to the patient's phone.
+          description: Sent to the patient's phone. A patient's own is shown as empty
+            without the right to see identities.
           maxLength: 500
+        replaces:
+          type: string
+          format: uuid
+          nullable: true
+          description: The one default that a patient's rule stands in for. With null,
+            it is every default on its subject.
+        pathway:
+          type: string
+          minLength: 1
+          nullable: true
+          description: Makes it a default of this pathway only.
+        weekdays:
+          type: array
+          items:
+            type: integer
+            maximum: 7
+            minimum: 1
+          description: The days on which a reading is due, from 1 for Monday. Empty
+            for every day.
+          maxItems: 7
       required:
       - patient
+    UnansweredFall:
+      type: object
+      properties:
+        alarm:
+          type: string
+          format: uuid
+        time:
+          type: string
+          format: date-time
+      required:
+      - alarm
+      - time
     Unsent:
       type: object
       properties:
@@ -14190,6 +21266,64 @@ components:
           $ref: '#/components/schemas/DeviceStatusRequest'
       required:
       - batches
+    UrgentCriteria:
+      type: object
+      properties:
+        pause_s:
+          type: number
+          format: double
+          maximum: 86400
+          minimum: 0
+          nullable: true
+          description: A pause of at least this many seconds.
+        vt_s:
+          type: number
+          format: double
+          maximum: 86400
+          minimum: 0
+          nullable: true
+          description: VT of at least this many seconds. VF is always urgent.
+        new_af_s:
+          type: number
+          format: double
+          maximum: 86400
+          minimum: 0
+          nullable: true
+          description: AF of at least this many seconds, unless it is permanent or
+            was seen before.
+        brady_bpm:
+          type: number
+          format: double
+          maximum: 350
+          minimum: 0
+          nullable: true
+          description: Bradycardia whose mean rate is under this.
+        tachy_bpm:
+          type: number
+          format: double
+          maximum: 350
+          minimum: 0
+          nullable: true
+          description: Tachycardia whose mean rate is over this.
+        block:
+          type: boolean
+          description: Second or third degree block.
+        faint:
+          type: boolean
+          description: A faint in the patient's diary.
+        readings:
+          type: array
+          items:
+            $ref: '#/components/schemas/ReadingLimits'
+          description: Limits for imported readings, in each variable's unit.
+          maxItems: 50
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
+      required:
+      - version
     User:
       type: object
       properties:
@@ -14214,11 +21348,17 @@ components:
         has_second_factor:
           type: boolean
           readOnly: true
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - email
       - has_second_factor
       - id
       - role
+      - version
     UserRequest:
       type: object
       properties:
@@ -14283,9 +21423,15 @@ components:
           type: number
           format: double
           nullable: true
+        unit:
+          type: string
+          minLength: 1
+          description: Converted to the variable's, or the batch is rejected.
+          maxLength: 100
         reliable:
           type: boolean
-          default: true
+          x-default: true
+          description: 'Default: `true`.'
       required:
       - value
       - variable
@@ -14361,10 +21507,16 @@ components:
           items:
             $ref: '#/components/schemas/Band'
           maxItems: 20
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - id
       - label
       - name
+      - version
     VariableBands:
       type: object
       properties:
@@ -14390,10 +21542,16 @@ components:
           maxLength: 1
         variable:
           type: string
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - id
       - letter
       - variable
+      - version
     VariableLetterRequest:
       type: object
       properties:
@@ -14454,6 +21612,38 @@ components:
       description: |-
         * `true` - True
         * `false` - False
+    Waiting:
+      type: object
+      properties:
+        kind:
+          type: string
+          description: '`import`, `recording`, `draft`, `failed_report`, `outdated_report`,
+            `faint`, `reading`, or a kind of episode.'
+        subject:
+          type: string
+          format: uuid
+          description: The id of the import, assignment, report, symptom or episode.
+        count:
+          type: integer
+          description: How many findings of this kind wait. The worst is the one described.
+        urgent:
+          type: boolean
+        reason:
+          type: string
+        start:
+          type: string
+          format: date-time
+        end:
+          type: string
+          format: date-time
+      required:
+      - count
+      - end
+      - kind
+      - reason
+      - start
+      - subject
+      - urgent
     WaitingMessage:
       type: object
       properties:
@@ -14515,8 +21705,8 @@ components:
           type: integer
           maximum: 604800
           minimum: 1
-          default: 10
-          description: Between two values.
+          description: 'Between two values. Default: `10`.'
+          x-default: 10
       required:
       - name
     Ward:
@@ -14529,9 +21719,15 @@ components:
         name:
           type: string
           maxLength: 100
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - id
       - name
+      - version
     WardRequest:
       type: object
       properties:
@@ -14550,6 +21746,43 @@ components:
             $ref: '#/components/schemas/Segment'
       required:
       - segments
+    WearerStatus:
+      type: object
+      properties:
+        server_time:
+          type: string
+          format: date-time
+        assignment:
+          type: string
+          format: uuid
+          nullable: true
+          description: As in the settings.
+        hospital:
+          type: string
+        emergency_number:
+          type: string
+          description: Empty until the hospital sets it.
+        units:
+          type: object
+          additionalProperties:
+            type: string
+          description: The hospital's, of weight and temperature.
+        poor_signal:
+          type: boolean
+          description: An alarm says that a lead is off, or that nothing is reliable.
+        fall:
+          allOf:
+          - $ref: '#/components/schemas/UnansweredFall'
+          nullable: true
+          description: Ask the wearer whether they are all right.
+      required:
+      - assignment
+      - emergency_number
+      - fall
+      - hospital
+      - poor_signal
+      - server_time
+      - units
     Webhook:
       type: object
       properties:
@@ -14577,10 +21810,16 @@ components:
           type: string
           format: date-time
           readOnly: true
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - created_at
       - id
       - url
+      - version
     WebhookAttempt:
       type: object
       properties:
@@ -14657,8 +21896,8 @@ components:
           description: Only events from this time on.
         delivered_too:
           type: boolean
-          default: false
-          description: For a receiver that lost what it had taken.
+          description: 'For a receiver that lost what it had taken. Default: `false`.'
+          x-default: false
     WebhookRequest:
       type: object
       properties:
@@ -14712,11 +21951,17 @@ components:
           type: string
           readOnly: true
           description: Verifies the signatures. It is shown once.
+        version:
+          type: string
+          readOnly: true
+          description: Send it as `If-Match` with a change, to be refused if somebody
+            else has made one since.
       required:
       - created_at
       - id
       - secret
       - url
+      - version
     WeeklyHours:
       type: object
       description: In the organisation's zone. Hours that end at or before their start
@@ -14761,6 +22006,59 @@ components:
       - days
       - end
       - start
+    WorklistEntry:
+      type: object
+      properties:
+        patient:
+          type: string
+          format: uuid
+        number:
+          type: integer
+        urgent:
+          type: boolean
+        reasons:
+          type: array
+          items:
+            type: string
+          description: In words, the gravest first.
+        items:
+          type: array
+          items:
+            $ref: '#/components/schemas/Waiting'
+        since:
+          type: string
+          format: date-time
+          description: When it began to wait, or to be urgent.
+        start:
+          type: string
+          format: date-time
+          description: With `end`, the period that holds all that waits.
+        end:
+          type: string
+          format: date-time
+        analysing:
+          type: boolean
+          description: An import is still being analysed, so it may yet become urgent.
+        claim:
+          allOf:
+          - $ref: '#/components/schemas/Claim'
+          nullable: true
+        version:
+          type: string
+          description: Send it as `If-Match` to mark as reviewed only what you have
+            seen.
+      required:
+      - analysing
+      - claim
+      - end
+      - items
+      - number
+      - patient
+      - reasons
+      - since
+      - start
+      - urgent
+      - version
   securitySchemes:
     browserSession:
       type: apiKey
