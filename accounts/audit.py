@@ -38,7 +38,7 @@ def record(by: Caller | None, action: str, *, patient_id: UUID | None = None, su
         "subject": str(subject),
         "detail": json.dumps(detail),
     }
-    bulk.insert(AuditEntry, list(entry), [(organisation_for_write(AuditEntry, None), *entry.values())])
+    bulk.insert(AuditEntry, list(entry), [(organisation_for_write(AuditEntry, None), *entry.values())], later=True)
     if by:
         by.audited.append(action)
 

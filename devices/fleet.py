@@ -118,4 +118,4 @@ def save_assignment(assignment: Assignment) -> None:
                 {"patient": _("This patient has a device of this type for part of that time.")}
             ) from None
         raise
-    sensors_changed([*previous_wearer_ids, assignment.patient_id])
+    sensors_changed(assignment.organisation_id, [*previous_wearer_ids, assignment.patient_id])

@@ -7,8 +7,6 @@ from uuid import UUID
 from django.utils import timezone
 
 from accounts.infra.db import bulk
-from accounts.infra.db.prepared import Rows, prepared
-from accounts.patients.models import Patient
 from devices.models import Notice
 
 CONTINUOUS_FOR = timedelta(minutes=15)
@@ -19,14 +17,9 @@ def stay_continuous(patients: Mapping[UUID, UUID]) -> None:
     _write(patients, "continuous_until", timezone.now() + CONTINUOUS_FOR)
 
 
-def sensors_changed(patient_ids: Iterable[UUID]) -> None:
+def sensors_changed(organisation_id: UUID, patient_ids: Iterable[UUID]) -> None:
     """Change the settings version of these patients' devices, so that they fetch their settings again."""
-    _write(dict(_organisation_ids(list(patient_ids))), "sensors_changed_at", timezone.now())
-
-
-@prepared
-def _organisation_ids(patient_ids: list[UUID]) -> Rows:
-    return Patient.objects.filter(pk__in=patient_ids).values_list("pk", "organisation_id")
+    _write(dict.fromkeys(patient_ids, organisation_id), "sensors_changed_at", timezone.now(), later=True)
 
 
 def set_messages_waiting(organisation_id: UUID, patient_id: UUID, waiting: bool) -> None:
@@ -34,6 +27,6 @@ def set_messages_waiting(organisation_id: UUID, patient_id: UUID, waiting: bool)
     _write({patient_id: organisation_id}, "messages_waiting", waiting)
 
 
-def _write(organisation_ids: Mapping[UUID, UUID], column: str, value: object) -> None:
+def _write(organisation_ids: Mapping[UUID, UUID], column: str, value: object, later: bool = False) -> None:
     rows = [(organisation_ids[patient_id], patient_id, value) for patient_id in sorted(organisation_ids)]
-    bulk.insert(Notice, ("patient_id", column), rows, replace=True)
+    bulk.insert(Notice, ("patient_id", column), rows, replace=True, later=later)

@@ -122,5 +122,5 @@ def change_settings(*, by: Caller | None, subject: Device | DeviceType, changes:
         if isinstance(subject, Device)
         else unended_assignments().filter(device_type=subject)
     )
-    sensors_changed(worn.values_list("patient_id", flat=True))
+    sensors_changed(subject.organisation_id, worn.values_list("patient_id", flat=True))
     audit.record(by, f"{subject._meta.model_name}.settings_changed", subject=subject.pk, changes=changes)

@@ -1,7 +1,6 @@
 """Serializer fields that hold the API's rules for times, numbers and ids."""
 
 import math
-from copy import deepcopy
 from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
@@ -17,6 +16,7 @@ MIN_TIME = datetime(1970, 1, 1, tzinfo=UTC)
 MAX_TIME = datetime(2200, 1, 1, tzinfo=UTC)
 _built_fields: dict[tuple[type, str | None], dict[str, serializers.Field]] = {}
 """By serializer and language. Deriving fields from a model costs more than the rest of a small request."""
+_built_validators: dict[tuple[type, str | None], list[Any]] = {}
 
 
 class TimestampField(serializers.DateTimeField):
@@ -72,6 +72,12 @@ class ModelSerializer(serializers.ModelSerializer):
             _built_fields[key] = self._build_fields()
         return {name: _copied(field) for name, field in _built_fields[key].items()}
 
+    def get_validators(self) -> list[Any]:
+        key = type(self), get_language()
+        if key not in _built_validators:
+            _built_validators[key] = list(super().get_validators())
+        return list(_built_validators[key])
+
     def _build_fields(self) -> dict[str, serializers.Field]:
         """Let read-only choices be blank where the model does. DRF omits that, and so would the OpenAPI document."""
         model: Any = self.Meta.model
@@ -85,14 +91,12 @@ class ModelSerializer(serializers.ModelSerializer):
 
 def _copied(field: serializers.Field) -> serializers.Field:
     """Return a copy for one serializer to bind. A field that holds others needs copies of those too."""
-    holds_others = isinstance(field, serializers.BaseSerializer | serializers.ManyRelatedField) or hasattr(
-        field, "child"
-    )
-    if holds_others:
-        return deepcopy(field)
     # A third of the cost of `copy`, which goes through pickling's protocol and the field's own `__new__`.
     copied = object.__new__(type(field))
     vars(copied).update(vars(field))
+    for name in vars(field).keys() & {"child", "child_relation"}:
+        child = vars(copied)[name] = _copied(getattr(field, name))
+        child.parent = copied
     return copied
 
 

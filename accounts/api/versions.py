@@ -70,9 +70,9 @@ class VersionField(serializers.CharField):
 class Versioned:
     # A mixin for serializers, which adds `version`. A docstring here would describe each of them in OpenAPI.
 
-    def get_fields(self) -> dict[str, serializers.Field]:
+    def _build_fields(self) -> dict[str, serializers.Field]:
         # `to_representation` puts the version in place of the key.
-        return super().get_fields() | {"version": VersionField(source="pk")}  # type: ignore[misc]
+        return super()._build_fields() | {"version": VersionField(source="pk")}  # type: ignore[misc]
 
     def editable_fields(self: Any) -> Iterable[str]:
         return [name for name, field in self.fields.items() if not field.read_only and not field.write_only]

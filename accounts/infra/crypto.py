@@ -18,6 +18,11 @@ def _cipher(keys: tuple[str, ...]) -> MultiFernet:
     return MultiFernet([Fernet(key) for key in derive(keys, "encryption")])
 
 
+@cache
+def _lookup_keys(keys: tuple[str, ...]) -> list[bytes]:
+    return derive(keys, "lookup")
+
+
 def encrypt(value: Any) -> str:
     """Encrypt a JSON-serialisable value with the first key."""
     return _cipher(tuple(settings.WARDLESS_KEYS)).encrypt(orjson.dumps(value)).decode()
@@ -48,7 +53,7 @@ def reencrypt(ciphertext: str) -> str:
 def lookup_hashes(*parts: str) -> list[str]:
     """Return a keyed hash of the parts under each key. Store the first, and search for all."""
     message = orjson.dumps(parts)
-    return [hmac.digest(key, message, "sha256").hex() for key in derive(settings.WARDLESS_KEYS, "lookup")]
+    return [hmac.digest(key, message, "sha256").hex() for key in _lookup_keys(tuple(settings.WARDLESS_KEYS))]
 
 
 def new_secret(prefix: str) -> str:

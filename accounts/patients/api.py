@@ -155,7 +155,7 @@ class PatientViewSet(ReadMixin, CreateMixin, UpdateMixin, PatientRoutes):
         if not sees_every_patient(self.caller) and not visible_patient(self.caller, patient.pk):
             self._keep_access(patient)
         # Read here, so that its audit entry needs no commit of its own.
-        serializer.context["identities"] = identity.read_identities(self.caller, [patient.pk])
+        serializer.context["identities"] = identity.as_entered(self.caller, patient.pk, serializer.validated_data)
 
     def _keep_access(self, patient: Patient) -> None:
         """Let a clinician who has enrolled a patient for another team set up their devices and rules."""

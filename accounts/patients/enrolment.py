@@ -3,27 +3,27 @@
 from typing import Any
 from uuid import UUID
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import PermissionDenied
 
 from accounts import audit, audit_changes
 from accounts.access import Caller
-from accounts.infra.db.prepared import Rows, create, prepared
+from accounts.infra.db.prepared import Rows, create, prepared, write
 from accounts.models import Organisation
 from accounts.patients import identity
 from accounts.patients.access import needs_emergency_access
 from accounts.patients.models import Patient
 from accounts.patients.signals import patient_changed
 
-_COUNT_PATIENT = "UPDATE accounts_organisation SET last_patient_number = last_patient_number + 1 WHERE id = %s"
+_COUNT_PATIENT = "UPDATE accounts_organisation SET last_patient_number = last_patient_number + 1 WHERE id = $1"
 
 
 @transaction.atomic(savepoint=False)
 def enrol_patient(*, by: Caller, **details: Any) -> Patient:
     """Create a patient with the organisation's next number. `details` are fields of the patient and identity."""
     identity_fields = {name: details.pop(name) for name in identity.FIELDS if name in details}
-    patient = create(Patient(number=_next_number(by.organisation_id), **details))
+    patient = create(Patient(number=_next_number(by.organisation_id), **details), later=True)
     identity.create_identity(patient, identity_fields)
     audit.record(by, "patient.created", patient_id=patient.pk)
     patient_changed.send(Patient, patient=patient, created=True)
@@ -31,8 +31,7 @@ def enrol_patient(*, by: Caller, **details: Any) -> Patient:
 
 
 def _next_number(organisation_id: UUID) -> int:
-    with connection.cursor() as cursor:
-        cursor.execute(_COUNT_PATIENT, [organisation_id.hex])
+    write(_COUNT_PATIENT, organisation_id.hex)
     return int(_last_number(organisation_id)[0][0])
 
 

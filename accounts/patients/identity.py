@@ -35,6 +35,14 @@ def read_identities(by: Caller, patient_ids: Iterable[UUID]) -> dict[UUID, dict[
     return found
 
 
+def as_entered(by: Caller, patient_id: UUID, details: dict[str, Any]) -> dict[UUID, dict[str, Any]]:
+    """Return what `read_identities` would for a patient whom the caller has just enrolled with these details."""
+    if not by.sees_identity:
+        return {}
+    audit.record(by, "identity.viewed", patient_id=patient_id)
+    return {patient_id: _blank() | {name: details[name] for name in FIELDS if name in details}}
+
+
 @prepared
 def _sealed_identities(patient_ids: list[UUID]) -> Rows:
     return Identity.objects.filter(patient__in=patient_ids).values_list("patient_id", "sealed")
@@ -48,7 +56,8 @@ def stored_identity(patient_id: UUID) -> dict[str, Any] | None:
 
 def create_identity(patient: Patient, fields: dict[str, Any]) -> None:
     """Store the identity of a patient whom this transaction has created, and whom no other can see yet."""
-    bulk.insert(Identity, ("patient_id", "sealed"), [(patient.organisation_id, patient.pk, encrypt(_blank() | fields))])
+    row = (patient.organisation_id, patient.pk, encrypt(_blank() | fields))
+    bulk.insert(Identity, ("patient_id", "sealed"), [row], later=True)
     if fields.get("identifiers"):
         index_identifiers(patient, fields["identifiers"])
 

@@ -14,6 +14,7 @@ from accounts.api.problems import Conflict
 from accounts.infra.db.prepared import Rows, create, prepared
 from accounts.patients.access import lock_patients
 from accounts.patients.models import Patient
+from devices.models import Variable
 from monitoring.alarms import lifecycle, shelving
 from monitoring.alarms.engine.standing import judge_standing_readings
 from monitoring.alarms.models import ACTIVE, Alarm, Rule, Shelf
@@ -27,15 +28,18 @@ CONDITION_FIELDS = {
 
 
 @transaction.atomic
-def add_rule(*, by: Caller, **fields: Any) -> Rule:
+def add_rule(*, by: Caller, measured: Variable | None = None, **fields: Any) -> Rule:
+    """Add a rule. `measured` is its variable, if the caller has read that already."""
     rule = Rule(**fields)
+    if measured:
+        rule.measured = measured
     if rule.patient_id:
         lock_patients([rule.patient_id])
     if rule.replaces:
         _refuse_second_replacement(rule.replaces, rule)
     else:
         rule.replaces = closest_default(rule)
-    create(rule)
+    create(rule, later=True)
     audit.record(by, "rule.created", patient_id=rule.patient_id, subject=rule.pk, title=str(rule))
     # A patient who has never had an alarm or a shelf has none to end, and no reading whose alarm was ended.
     if not rule.patient_id or _has_had_alarms_or_shelves(rule.patient_id):

@@ -65,7 +65,7 @@ def discharge(*, by: Caller, patient: Patient) -> None:
     patient.discharged_at = timezone.now()
     patient.save(update_fields=["discharged_at"])
     freed = assignments.update(end=Greatest(F("start"), Value(patient.discharged_at)))
-    sensors_changed([patient.pk])
+    sensors_changed(patient.organisation_id, [patient.pk])
     audit.record(by, "patient.discharged", patient_id=patient.pk, devices=freed)
     patient_discharged.send(Patient, by=by, patient=patient)
     alarm_events = end_all(Alarm.objects.filter(ACTIVE, patient=patient), _("Monitoring ended."))

@@ -10,8 +10,9 @@ from uuid import UUID
 
 import orjson
 from channels.layers import get_channel_layer
-from django.db import connection, transaction
+from django.db import transaction
 
+from accounts.infra.db.prepared import Rows, prepared, write
 from accounts.infra.tenancy import organisation_for_write
 from accounts.patients.models import Patient
 from monitoring.live.events import LiveEvent, patient_event
@@ -20,7 +21,7 @@ from monitoring.live.models import FrameCount
 RESYNC = "resync"
 SEND_TIMEOUT_S = 2
 _COUNT_FRAME = (
-    "INSERT INTO live_framecount (organisation_id, number) VALUES (%s, 1) "
+    "INSERT INTO live_framecount (organisation_id, number) VALUES ($1, 1) "
     "ON CONFLICT (organisation_id) DO UPDATE SET number = live_framecount.number + 1"
 )
 logger = logging.getLogger(__name__)
@@ -66,16 +67,15 @@ def publish_on(loop: asyncio.AbstractEventLoop) -> None:
     _loop = loop
 
 
+@transaction.atomic(savepoint=False)
 def _next_frame_number(organisation_id: UUID) -> int:
-    key = FrameCount._meta.pk.get_db_prep_value(organisation_for_write(FrameCount, organisation_id), connection)
-    with transaction.atomic(savepoint=False), connection.cursor() as cursor:
-        if connection.features.can_return_columns_from_insert:
-            cursor.execute(f"{_COUNT_FRAME} RETURNING number", [key])
-        else:
-            # SQLite before 3.35, as in RHEL 9.
-            cursor.execute(_COUNT_FRAME, [key])
-            cursor.execute("SELECT number FROM live_framecount WHERE organisation_id = %s", [key])
-        return cursor.fetchone()[0]
+    write(_COUNT_FRAME, organisation_for_write(FrameCount, organisation_id).hex)
+    return int(_last_frame_number(organisation_id)[0][0])
+
+
+@prepared
+def _last_frame_number(organisation_id: UUID) -> Rows:
+    return FrameCount.objects.filter(organisation_id=organisation_id).values_list("number")
 
 
 def _send_soon(group: str, message: dict[str, object]) -> None:

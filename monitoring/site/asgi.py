@@ -5,11 +5,13 @@ database connections.
 """
 
 import asyncio
+import gc
 import os
 import warnings
 from typing import Any
 
 from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "monitoring.site.settings")
 warnings.filterwarnings("ignore", "No directory at")
@@ -23,6 +25,9 @@ from monitoring.sockets.consumer import LiveConsumer  # noqa: E402
 _django = Bridge(_wsgi)
 _uploads = UploadApp()
 _live = LiveConsumer.as_asgi()
+# Importing the views takes over a second, for which the first request would hold up every upload.
+reverse("board")
+gc.freeze()
 
 
 async def application(scope: dict[str, Any], receive: Any, send: Any) -> None:

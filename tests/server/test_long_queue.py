@@ -28,6 +28,13 @@ ROWS_READ = """
     WHERE oid = %(table)s::regclass OR oid IN (SELECT indexrelid FROM pg_index WHERE indrelid = %(table)s::regclass)"""
 
 
+@pytest.fixture(autouse=True)
+def fresh_indexes(db):
+    """Earlier tests leave dead entries in an index, and those count as read."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"TRUNCATE {QueuedBatch._meta.db_table}, {Receipt._meta.db_table}")
+
+
 @contextmanager
 def reading_few_rows(model):
     def read():

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 from uuid import UUID
 
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connection, connections
 
 from accounts.infra.db.postgres import statements
 from accounts.infra.tenancy import TenantModel, organisation_for_write
@@ -24,10 +24,12 @@ def insert(
     skip_existing: bool = False,
     keep: tuple[str, ...] = (),
     where: str = "",
+    later: bool = False,
 ) -> None:
     """Insert rows of (organisation id, *columns). A row whose primary key exists may be replaced or skipped.
 
     A replaced row's columns in `keep` stay as they are. `where` is SQL that limits which rows are replaced.
+    With `later` the rows may wait for the transaction's next statement, which then raises any error.
     """
     if not rows:
         return
@@ -36,13 +38,14 @@ def insert(
     sql = _statement(model, tuple(columns), replace, skip_existing, keep)
     if where:
         sql += f" WHERE {where}"
-    with connection.cursor() as cursor:
-        if cursor.db.vendor == "sqlite":
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    if database.vendor == "sqlite":
+        with database.cursor() as cursor:
             cursor.executemany(sql, [[_for_sqlite(value) for value in row] for row in rows])
-            return
-        for first in range(0, len(rows), MAX_ROWS_PER_STATEMENT):
-            by_column = zip(*rows[first : first + MAX_ROWS_PER_STATEMENT], strict=True)
-            statements.execute(cursor, sql, [statements.array(column) for column in by_column])
+        return
+    for first in range(0, len(rows), MAX_ROWS_PER_STATEMENT):
+        by_column = zip(*rows[first : first + MAX_ROWS_PER_STATEMENT], strict=True)
+        database.run_prepared(sql, [statements.array(column) for column in by_column], later)
 
 
 def look_up(model: type[TenantModel], column: str, keys: Sequence[tuple[Any, ...]]) -> list[Any]:
@@ -55,15 +58,16 @@ def look_up(model: type[TenantModel], column: str, keys: Sequence[tuple[Any, ...
     parts = model._meta.pk_fields
     names = [f'"{field.column}"' for field in parts]
     select = f'SELECT "{column}" FROM "{model._meta.db_table}" WHERE ({", ".join(names)}) ='
-    with connection.cursor() as cursor:
-        if cursor.db.vendor == "sqlite":
-            sql = f"SELECT ({select} ({', '.join(['%s'] * len(parts))}))"
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    if database.vendor == "sqlite":
+        sql = f"SELECT ({select} ({', '.join(['%s'] * len(parts))}))"
+        with database.cursor() as cursor:
             return [cursor.execute(sql, [_for_sqlite(part) for part in key]).fetchone()[0] for key in keys]
-        arrays = ", ".join(f"${n}::{field.db_type(connection)}[]" for n, field in enumerate(parts, 1))
-        wanted = f"unnest({arrays}) WITH ORDINALITY AS wanted({', '.join(names)}, place)"
-        sql = f"SELECT ({select} ({', '.join(f'wanted.{name}' for name in names)})) FROM {wanted} ORDER BY place"
-        statements.execute(cursor, sql, [statements.array(part) for part in zip(*keys, strict=True)])
-        return [found for (found,) in cursor.fetchall()]
+    arrays = ", ".join(f"${n}::{field.db_type(database)}[]" for n, field in enumerate(parts, 1))
+    wanted = f"unnest({arrays}) WITH ORDINALITY AS wanted({', '.join(names)}, place)"
+    sql = f"SELECT ({select} ({', '.join(f'wanted.{name}' for name in names)})) FROM {wanted} ORDER BY place"
+    rows = database.run_prepared(sql, [statements.array(part) for part in zip(*keys, strict=True)])
+    return [found for (found,) in rows]
 
 
 @cache

@@ -41,7 +41,7 @@ def prepared(build: Callable[..., Rows]) -> Callable[..., list[Any]]:
     @wraps(build)
     def rows(*arguments: Any) -> list[Any]:
         scope = SCOPE.get()
-        database = connections[DEFAULT_DB_ALIAS]
+        database: Any = connections[DEFAULT_DB_ALIAS]
         if database.vendor != "postgresql" or scope is None:
             return list(build(*arguments))
         in_one = isinstance(scope, UUID)
@@ -51,26 +51,38 @@ def prepared(build: Callable[..., Rows]) -> Callable[..., list[Any]]:
         if compiled.compiler.query.select_for_update and not database.in_atomic_block:
             raise TransactionManagementError("A lock needs a transaction.")
         given = [*map(_argument, arguments), *([scope] if compiled.takes_organisation else [])]
-        with database.cursor() as cursor:
-            statements.execute(cursor, compiled.sql, given)
-            found = cursor.fetchall()
-        if compiled.converters:
+        found: list[Any] = database.run_prepared(compiled.sql, given)
+        if found and compiled.converters:
             return list(map(tuple, compiled.compiler.apply_converters(found, compiled.converters)))
         return found
 
     return rows
 
 
-def create(row: T) -> T:
-    """Save a new row that has its key already, as `save` would, through a prepared statement."""
-    model, database = type(row), connections[DEFAULT_DB_ALIAS]
+def write(sql: str, *arguments: Any) -> None:
+    """Run a statement whose arguments are $1, $2 and so on, in that order. It may wait for the next one."""
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    if database.vendor == "postgresql":
+        database.run_prepared(sql, arguments, later=True)
+        return
+    with database.cursor() as cursor:
+        cursor.execute(re.sub(r"\$\d+", "%s", sql), arguments)
+
+
+def create(row: T, *, later: bool = False) -> T:
+    """Save a new row that has its key already, as `save` would, through a prepared statement.
+
+    With `later` it may wait for the transaction's next statement, which then raises any error.
+    """
+    model = type(row)
+    database: Any = connections[DEFAULT_DB_ALIAS]
     if database.vendor != "postgresql":
         row.save(force_insert=True)
         return row
     row.organisation_id = organisation_for_write(model, row.organisation_id)
     values = [field.get_db_prep_save(field.pre_save(row, True), database) for field in model._meta.concrete_fields]
-    with transaction.mark_for_rollback_on_error(), database.cursor() as cursor:
-        statements.execute(cursor, _insert_of(model), values)
+    with transaction.mark_for_rollback_on_error():
+        database.run_prepared(_insert_of(model), values, later)
     row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
     post_save.send(model, instance=row, created=True, update_fields=None, raw=False, using=DEFAULT_DB_ALIAS)
     return row
@@ -102,9 +114,10 @@ def instance(model: type[M], rows: list[Any]) -> M | None:
     return instances(model, rows)[0] if rows else None
 
 
-def columns_of(model: type[Model]) -> list[str]:
+@cache
+def columns_of(model: type[Model]) -> tuple[str, ...]:
     """Return the fields that `instances` expects, in their order."""
-    return [field.attname for field in model._meta.concrete_fields]
+    return tuple(field.attname for field in model._meta.concrete_fields)
 
 
 def _compile(build: Callable[..., Rows], count: int, in_one_organisation: bool) -> _Compiled:

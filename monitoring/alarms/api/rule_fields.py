@@ -12,7 +12,9 @@ from accounts.access import Right
 from accounts.api.fields import ModelSerializer
 from accounts.api.versions import Versioned
 from accounts.patients.api import PathwayReference, PatientReference
+from devices.models import Variable
 from monitoring.alarms.models import Priority, Relation, Rule, RuleKind
+from monitoring.alarms.models.rules import variable_named
 from monitoring.alarms.rule_warnings import warnings_about
 
 REQUIRED_FIELDS: dict[str, set[str]] = {
@@ -72,6 +74,8 @@ class RuleSerializer(Versioned, ModelSerializer):
         help_text="Sent to the patient's phone. A patient's own is shown as empty without the right to see identities.",
     )
     warnings = serializers.SerializerMethodField(help_text="Why it may never fire, always fire, or never clear.")
+    measured: Variable | None = None
+    """The variable that validation found."""
 
     class Meta:
         model = Rule
@@ -101,7 +105,8 @@ class RuleSerializer(Versioned, ModelSerializer):
         return message
 
     def validate_variable(self, name: str) -> str:
-        if name and Rule(variable=name).measured is None:
+        self.measured = variable_named(name) if name else None
+        if name and self.measured is None:
             raise serializers.ValidationError(_("No variable of this name is configured."))
         return name
 

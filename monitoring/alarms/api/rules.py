@@ -118,7 +118,8 @@ class RuleViewSet(ReadMixin, CreateMixin, UpdateMixin, DestroyMixin, StaffViewSe
             raise serializers.ValidationError(
                 {"patient": _("There are %(limit)s rules already. Remove one first.") % {"limit": MAX_RULES}}
             )
-        serializer.instance = rule_changes.add_rule(by=self.caller, **serializer.validated_data)
+        given = serializer.validated_data
+        serializer.instance = rule_changes.add_rule(by=self.caller, measured=serializer.measured, **given)
         if patient:
             serializer.instance.siblings = siblings
 

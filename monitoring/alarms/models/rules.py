@@ -120,10 +120,7 @@ class Rule(TenantModel):
     @cached_property
     def measured(self) -> Variable | None:
         """The rule's variable. Only titles and warnings need it, so a round with no new alarm never reads it."""
-        if not self.variable:
-            return None
-        organisation_id = self.organisation_id or organisation_for_write(Rule, None)
-        return instance(Variable, _variable_named(organisation_id, self.variable))
+        return variable_named(self.variable, self.organisation_id) if self.variable else None
 
     @cached_property
     def siblings(self) -> list["Rule"]:
@@ -163,6 +160,11 @@ def own_rules(patient_ids: Iterable[UUID]) -> list[Rule]:
 @prepared
 def _own_rules(patient_ids: set[UUID]) -> Rows:
     return Rule.objects.filter(patient_id__in=patient_ids, retired_at=None).order_by("created_at", "pk").values_list()
+
+
+def variable_named(name: str, organisation_id: UUID | None = None) -> Variable | None:
+    """Return an organisation's variable, by default that of the organisation in scope."""
+    return instance(Variable, _variable_named(organisation_id or organisation_for_write(Rule, None), name))
 
 
 @prepared

@@ -40,7 +40,7 @@ def assign(
         move = DataMove([device], [patient.pk])
     had_tile = is_on_the_board(patient)
     edit = Edit("assignment", uuid4(), device.pk, None, WearPeriod(patient.pk, start or timezone.now(), end))
-    (assignment,) = apply([edit])
+    (assignment,) = apply([edit], device.type_id)
     audit.record(by, "assignment.created", patient_id=patient.pk, subject=edit.id)
     moved = move.finish() if move else MoveResult()
     if moved.data:

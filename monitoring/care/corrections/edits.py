@@ -85,8 +85,11 @@ class Edit(NamedTuple):
         raise ValidationError(_("The assignment has been changed since. Undo that change first, or correct it again."))
 
 
-def apply(edits: list[Edit]) -> list[Any]:
-    """Write the edits to the database, and return the rows saved. Their devices and patients must be locked."""
+def apply(edits: list[Edit], device_type_id: UUID | None = None) -> list[Any]:
+    """Write the edits to the database, and return the rows saved. Their devices and patients must be locked.
+
+    Give `device_type_id` if they are all of one device whose type is known.
+    """
     if len(edits) > 1:
         # The database refuses overlaps row by row, so all are emptied before any takes its new period.
         Assignment.objects.filter(pk__in=[edit.id for edit in edits]).update(end=F("start"))
@@ -97,12 +100,12 @@ def apply(edits: list[Edit]) -> list[Any]:
         row = stored or model(pk=edit.id, device_id=edit.device_id)
         if edit.after is None:
             row.delete()
-            sensors_changed(edit.patient_ids)
+            sensors_changed(row.organisation_id, edit.patient_ids)
             continue
         row.patient_id, row.start, row.end = edit.after
         _check_patient(row)
         if isinstance(row, Assignment):
-            row.device_type_id = row.device_type_id or _type_of(edit.device_id)[0][0]
+            row.device_type_id = row.device_type_id or device_type_id or _type_of(edit.device_id)[0][0]
             fleet.save_assignment(row)
         else:
             row.save()

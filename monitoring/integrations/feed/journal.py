@@ -33,7 +33,7 @@ def record_changes(entries: Iterable[FeedEntry]) -> None:
     """Record changes in one statement."""
     now = timezone.now()
     rows = {(entry.subject, entry.kind, entry.slot): entry._replace(changed_at=now) for entry in entries}
-    bulk.insert(Change, COLUMNS, [rows[key] for key in sorted(rows)], replace=True)
+    bulk.insert(Change, COLUMNS, [rows[key] for key in sorted(rows)], replace=True, later=True)
 
 
 def record_expiry(organisation_id: UUID, before: datetime) -> None:

@@ -12,16 +12,6 @@ import orjson
 USE_INDEXES = "SET LOCAL enable_seqscan = off; "
 
 
-def execute(cursor: Any, sql: str, arguments: Sequence[Any]) -> None:
-    """Run `sql`, preparing it first if this connection has not. It takes its arguments as $1, $2 and so on."""
-    name, call = _call(sql, len(arguments))
-    if name not in cursor.db.prepared:
-        with cursor.db.wrap_database_errors:
-            cursor.cursor.execute(f"PREPARE {name} AS {sql}")
-        cursor.db.prepared.add(name)
-    cursor.execute(call, arguments)
-
-
 def array(values: Sequence[Any]) -> str:
     """Return an array literal. It is made from JSON where possible, which is ten times as fast as psycopg2."""
     first = next((value for value in values if value is not None), None)
@@ -41,7 +31,7 @@ def _element(value: str | bytes | memoryview | None) -> str:
 
 
 @cache
-def _call(sql: str, count: int) -> tuple[str, str]:
+def name_and_call(sql: str, count: int) -> tuple[str, str]:
     """Return a statement's name and the SQL that runs it. The name includes its tables, for PostgreSQL's log."""
     tables = re.findall(r'(?:INTO|FROM|JOIN) "(\w+)"', sql)
     name = "_".join([f"q{hashlib.sha256(sql.encode()).hexdigest()[:12]}", *tables])[:63]
