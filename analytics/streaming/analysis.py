@@ -31,7 +31,7 @@ from analytics.streaming.streams import StreamKey, get_or_create_streams, save_s
 from analytics.summaries.periods import mark_stale
 from devices.codecs.blocks import Reading
 from devices.models import Device
-from devices.recordings.models import Lane, QueuedBatch
+from devices.recordings.models import Lane, queued_in
 from devices.recordings.queue import ClaimedBatch
 
 logger = logging.getLogger(__name__)
@@ -334,8 +334,8 @@ def _unclaimed_backfill(batches: Sequence[ClaimedBatch]) -> dict[UUID, list[floa
         return {}
     since = min(batch.start for batch in catch_up) - timedelta(seconds=late.CONTEXT_S)
     until = max(batch.start for batch in catch_up)
-    queued = QueuedBatch.objects.filter(
-        turn=Lane.BACKFILL, patient_id__in={batch.patient_id for batch in catch_up}, start__range=(since, until)
+    queued = queued_in(Lane.BACKFILL).filter(
+        patient_id__in={batch.patient_id for batch in catch_up}, start__range=(since, until)
     )
     starts = defaultdict(list)
     for device_id, start in queued.exclude(id__in=[batch.id for batch in batches]).values_list("device_id", "start"):

@@ -18,7 +18,7 @@ from analytics.results.announcing import announce
 from analytics.results.beats import SAME_BEAT_S, replace_beats
 from analytics.streaming.feeds import Feed
 from analytics.streaming.late import CONTEXT_S
-from devices.recordings.models import Batch, Lane, QueuedBatch
+from devices.recordings.models import Batch, Lane, queued_in
 from devices.recordings.reading import batches_in
 
 OVERDUE_S = 5
@@ -39,11 +39,11 @@ def finish_time(last: Feed, received_at: datetime, analyser: dsp.Analyser, quiet
 
 def stopped_streams() -> QuerySet[Stream]:
     """Return the streams whose end is due, except those that a queued batch may continue."""
-    queued = QueuedBatch.objects.filter(patient_id=OuterRef("patient_id"), device_id=OuterRef("device_id"))
+    own = {"patient_id": OuterRef("patient_id"), "device_id": OuterRef("device_id")}
 
     def waits_in(lane: Lane) -> IsNull:
         # One probe of an index for each stream. For EXISTS, PostgreSQL may read the whole queue.
-        return IsNull(Subquery(queued.filter(turn=lane).order_by("start").values("id")[:1]), False)
+        return IsNull(Subquery(queued_in(lane).filter(**own).order_by("start").values("id")[:1]), False)
 
     in_order = [When(waits_in(lane), then=False) for lane in (Lane.SCREENED, Lane.LIVE, Lane.CATCH_UP)]
     still_importing = When(waits_in(Lane.REPROCESS), quiet=True, then=False)

@@ -17,6 +17,7 @@ class FairQueue(Generic[T]):
         self._max_bytes = max_bytes
         self._reserved: Counter[Hashable] = Counter()
         self._queues: dict[Hashable, deque[tuple[T, int]]] = {}
+        self.queued_bytes = 0
 
     def __bool__(self) -> bool:
         return bool(self._queues)
@@ -39,6 +40,7 @@ class FairQueue(Generic[T]):
 
     def add(self, key: Hashable, item: T, size: int) -> None:
         self._queues.setdefault(key, deque()).append((item, size))
+        self.queued_bytes += size
 
     def take(self, size: int) -> list[T]:
         """Remove and return one item from each key in turn, until their sizes add up to `size`."""
@@ -49,6 +51,7 @@ class FairQueue(Generic[T]):
             item, item_size = queue.popleft()
             taken.append(item)
             size -= item_size
+            self.queued_bytes -= item_size
             if queue:
                 self._queues[key] = queue
         return taken

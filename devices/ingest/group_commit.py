@@ -21,11 +21,10 @@ _failing_until = 0.0
 
 
 class Commit(NamedTuple):
-    """How a commit went. `uploads_seen` counts one more if any is waiting. `was_full` means that some did not fit."""
+    """How a commit went. `uploads_seen` counts one more if any is waiting."""
 
     took_s: float
     uploads_seen: int
-    was_full: bool
 
 
 class GroupCommitter:
@@ -62,7 +61,6 @@ class GroupCommitter:
         loop = asyncio.get_running_loop()
         while self.queue:
             group = self.queue.take(self._group_bytes)
-            was_full = bool(self.queue)
             began = time.monotonic()
             requests = [request for request, _ in group]
             responses = await loop.run_in_executor(self._thread, _commit, requests, self._wait_for_locks)
@@ -70,19 +68,21 @@ class GroupCommitter:
                 if not future.done():
                     future.set_result(response)
             uploads_seen = len(group) + 1 if self.queue else len(group)
-            pause_s = self._pause_after(Commit(time.monotonic() - began, uploads_seen, was_full))
-            await (_doze(pause_s) if uploads_seen >= MIN_DOZING_GROUP else asyncio.sleep(pause_s))
+            pause_s = self._pause_after(Commit(time.monotonic() - began, uploads_seen))
+            await (self._doze(pause_s) if uploads_seen >= MIN_DOZING_GROUP else asyncio.sleep(pause_s))
 
+    async def _doze(self, seconds: float) -> None:
+        """Wait with the whole event loop asleep for short spells, so that it wakes to several uploads and not to each.
 
-async def _doze(seconds: float) -> None:
-    """Wait with the whole event loop asleep for short spells, so that it wakes to several uploads and not to each."""
-    until = time.monotonic() + seconds
-    await asyncio.sleep(0)
-    while (left_s := until - time.monotonic()) > 0:
-        time.sleep(min(left_s, DOZE_S))
-        # An upload takes two turns of the loop: one to read it, and one to queue it.
+        A full group ends the wait, which would otherwise cap the rate of uploads.
+        """
+        until = time.monotonic() + seconds
         await asyncio.sleep(0)
-        await asyncio.sleep(0)
+        while (left_s := until - time.monotonic()) > 0 and self.queue.queued_bytes < self._group_bytes:
+            time.sleep(min(left_s, DOZE_S))
+            # An upload takes two turns of the loop: one to read it, and one to queue it.
+            await asyncio.sleep(0)
+            await asyncio.sleep(0)
 
 
 def is_failing() -> bool:

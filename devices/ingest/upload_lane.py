@@ -154,13 +154,10 @@ class UploadApp:
         return await self._backlog.commit(organisation_id, request, size)
 
     def _live_pause(self, commit: Commit) -> float:
-        """Return the pause after a live commit, in which the next group collects.
-
-        A lone device is not delayed. Nor are those that a full group left behind, or the pause would cap the rate.
-        """
+        """Return the pause after a live commit, in which the next group collects. A lone device is not delayed."""
         if commit.uploads_seen > 1:
             self._busy_at = time.monotonic()
-        return GATHER_S - commit.took_s if self._is_busy() and not commit.was_full else 0
+        return GATHER_S - commit.took_s if self._is_busy() else 0
 
     def _backlog_pause(self, commit: Commit) -> float:
         """Return the pause after a backlog commit, which leaves the interpreter to live uploads when it is busy."""

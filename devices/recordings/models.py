@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from uuid import uuid4
 
 from django.db import models
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
 from accounts.infra.tenancy import BulkTenantModel, plain_reference
@@ -128,3 +129,12 @@ class QueuedBatch(BulkTenantModel):
             models.Index(name="waiting_by_patient", fields=["turn", "patient", "start"]),
             models.Index(name="waiting_by_age", fields=["turn", "received_at"], condition=models.Q(turn__gt=0)),
         ]
+
+
+def queued_in(lane: Lane) -> models.QuerySet[QueuedBatch]:
+    """Return a lane's batches, for a query that looks among them for particular patients.
+
+    The lane is hidden from the planner. If it took the lane for empty, it would read all of it for each patient,
+    through one of the partial indexes, just when an overload has made it long.
+    """
+    return QueuedBatch.objects.filter(turn=RawSQL("SELECT %s", [int(lane)]))

@@ -18,7 +18,7 @@ from django.utils import timezone
 from accounts.infra.db import bulk
 from accounts.infra.db.prepared import Rows, prepared
 from accounts.patients.access import try_lock_patients
-from devices.recordings.models import Batch, Lane, QueuedBatch
+from devices.recordings.models import Batch, Lane, QueuedBatch, queued_in
 from devices.recordings.workload import LIVE_ALLOWANCE, MAX_ROUND_WORK, next_part
 
 MAX_LIVE_BATCHES = 300
@@ -87,7 +87,7 @@ class _Candidate(NamedTuple):
 _STORED_BATCH = Batch.objects.filter(**{name: OuterRef(name) for name in ("patient_id", "start", "uid", "device_id")})
 _LIVE = QueuedBatch.objects.filter(turn=Lane.LIVE).order_by("id")
 _CATCH_UP = QueuedBatch.objects.filter(turn=Lane.CATCH_UP)
-_SCREENED = QueuedBatch.objects.filter(turn=Lane.SCREENED)
+_SCREENED = queued_in(Lane.SCREENED)
 _BACKLOG = QueuedBatch.objects.filter(turn__gt=Lane.LIVE, turn__lt=Lane.DEAD_LETTER)
 _first_live = prepared(lambda: _LIVE.values_list(*_Candidate._fields)[:MAX_LIVE_BATCHES])
 _oldest_live = prepared(lambda: _LIVE.values_list("received_at")[:1])
@@ -295,7 +295,7 @@ def _claim_lane(lane: Lane, limit: int, before_live: bool = False) -> list[Claim
     Unless `before_live` is set, the patients of the next live round are skipped. Backfill is out of order anyway, so a
     patient's newest goes first.
     """
-    queued = QueuedBatch.objects.filter(turn=lane)
+    queued = queued_in(lane)
     if not _any_in(int(lane)):
         return []
     patient_ids = queued.order_by("patient_id").values_list("patient_id", flat=True)

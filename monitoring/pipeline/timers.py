@@ -1,6 +1,7 @@
 """The timers that keep the pipeline moving."""
 
 import time
+from collections.abc import Callable
 from datetime import timedelta
 
 from django.utils import timezone
@@ -23,7 +24,7 @@ MAX_COUNTED_PER_S = 10_000
 """A long backlog is counted less often, or watching it would take the time that live batches need."""
 USUAL_WAIT_S = 0.15
 MAX_REST = 4
-"""For each second of work on periods, while live batches wait several times as long as usual."""
+"""For each second of work on periods or endings, while live batches wait several times as long as usual."""
 
 
 @periodic(every_s=0.25, role="jobs")
@@ -67,23 +68,28 @@ def watch_queue() -> None:
 @periodic(every_s=2)
 @across_organisations("the queue holds every organisation's batches")
 def settle_periods() -> None:
-    """Compute the roll-ups and HRV of periods that have ended.
-
-    A ward's periods all end at once, so this rests between rounds: the more, the longer live batches are waiting.
-    """
+    """Compute the roll-ups and HRV of periods that have ended."""
     warm_up_hrv()
-    began = time.monotonic()
-    while rounds.settle_periods():
-        worked_s = time.monotonic() - began
-        pause_between_rounds(0.02 + worked_s * min(queue.longest_wait_s(Lane.LIVE) / USUAL_WAIT_S, MAX_REST))
-        began = time.monotonic()
+    _run_with_rests(rounds.settle_periods)
 
 
 @periodic(every_s=2)
+@across_organisations("the queue holds every organisation's batches")
 def finish_streams() -> None:
     """Analyse the ends of stopped streams, where a pause would otherwise wait for a batch that never comes."""
-    while rounds.finish_streams():
-        pause_between_rounds()
+    _run_with_rests(rounds.finish_streams)
+
+
+def _run_with_rests(run_round: Callable[[], int]) -> None:
+    """Run rounds until one finds no work, resting between them: the more, the longer live batches are waiting.
+
+    A ward's periods all end at once, and so do its streams when a network fails.
+    """
+    began = time.monotonic()
+    while run_round():
+        worked_s = time.monotonic() - began
+        pause_between_rounds(0.02 + worked_s * min(queue.longest_wait_s(Lane.LIVE) / USUAL_WAIT_S, MAX_REST))
+        began = time.monotonic()
 
 
 @periodic(every_s=3600)

@@ -90,3 +90,29 @@ def test_a_worker_that_waits_for_uploads_does_not_read_the_batches_that_were_put
         QueuedBatch.objects.bulk_create(QueuedBatch(**row, uid=uuid.uuid4(), start=now) for _ in range(ROWS))
     with across_organisations("test"), reading_few_rows(QueuedBatch):
         assert queue.newest_live_id() == 0
+
+
+@pytest.mark.parametrize("lane", [Lane.SCREENED, Lane.LIVE, Lane.PASSED_OVER])
+def test_one_patients_batches_are_found_without_the_others_by_plans_made_on_a_short_queue(ours, lane):
+    patient, now = ours.enrol(), timezone.now()
+    patient.upload(ecg_batches(ago(60), [72] * 2))
+    analyse()
+    patient.upload(ecg_batches(ago(40), [72]))
+
+    def queue_for_others(turn):
+        rows = [{"patient_id": uuid.uuid4(), "device_id": uuid.uuid4(), "uid": uuid.uuid4()} for _ in range(ROWS)]
+        QueuedBatch.objects.bulk_create(QueuedBatch(**row, start=now, received_at=now, turn=turn) for row in rows)
+
+    with ours.scope(), connection.cursor() as cursor:
+        Stream.objects.update(finish_at=now - timedelta(seconds=1))
+        (candidate,) = QueuedBatch.objects.values_list(*queue._Candidate._fields)
+        # The statistics are of an ordinary day: one round of live batches, in indexes that have held many more.
+        queue_for_others(Lane.LIVE)
+        QueuedBatch.objects.exclude(id=candidate[0]).delete()
+        cursor.execute(f"ANALYZE {QueuedBatch._meta.db_table}")
+        queue_for_others(lane)
+    with across_organisations("test"), reading_few_rows(QueuedBatch):
+        assert len(queue._load([queue._Candidate(*candidate)])) == 1
+        assert list(stopped_streams()) == []
+        if lane != Lane.LIVE:
+            assert queue._claim_lane(lane, 1, before_live=True) == []

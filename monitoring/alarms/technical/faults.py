@@ -12,7 +12,7 @@ from accounts.infra.times import to_datetime
 from analytics.models import Latest, Stream
 from devices.ingest.intake import CLOCK_TOLERANCE_S
 from devices.models import Assignment, DeviceEvent, EventKind, worn_at
-from devices.recordings.models import Lane, QueuedBatch
+from devices.recordings.models import Lane, QueuedBatch, queued_in
 from monitoring.alarms.engine.samples import LATE_AFTER_S
 from monitoring.alarms.models import ACTIVE, Alarm, Cause, Failure, RuleState
 from monitoring.alarms.technical.limits import FaultLimits
@@ -121,10 +121,9 @@ def _put_off_too_long(now: datetime, min_wait_s: int) -> Iterator[Fault]:
     """Yield faults for overdue screened batches. There may be millions, so only each patient's first is read."""
     due = now - timedelta(seconds=min_wait_s) - SCREENED_GRACE
     for lane in (Lane.SCREENED, Lane.PASSED_OVER):
-        queued = QueuedBatch.objects.filter(turn=lane)
-        if not queued.filter(received_at__lte=due).exists():
+        if not QueuedBatch.objects.filter(turn=lane, received_at__lte=due).exists():
             continue
-        own = queued.filter(patient_id=OuterRef("patient_id")).order_by("start")
+        own = queued_in(lane).filter(patient_id=OuterRef("patient_id")).order_by("start")
         first = (Subquery(own.values(column)[:1]) for column in ("device_id", "received_at"))
         rows = monitored_assignments(now).values_list("organisation_id", "patient_id", *first)
         for organisation_id, patient_id, device, since in set(rows):

@@ -23,7 +23,7 @@ from django.db.models import (
 
 from analytics.dsp.rhythm.stage import VF_REASON, VT_REASON
 from analytics.models import Latest, Measurement, Stream
-from devices.recordings.models import Lane, QueuedBatch
+from devices.recordings.models import Lane, queued_in
 from monitoring.alarms.engine.samples import SPOT_VARIABLES
 from monitoring.alarms.models import Rule, RuleKind
 
@@ -87,9 +87,7 @@ def lost_inputs(patients: QuerySet[Any], now: datetime, shortest: timedelta, lon
     recent = Q(patient_id=OuterRef("patient_id"), time__gt=now - shortest, time__lt=now + MAX_AHEAD)
     reach = LOOK_BACK + longest
     # In an overload, what a device sends in batches that are being screened is not lost: its results come later.
-    screened = QueuedBatch.objects.filter(
-        turn=Lane.SCREENED, patient_id=OuterRef("patient_id"), start__gt=now - shortest
-    )
+    screened = queued_in(Lane.SCREENED).filter(patient_id=OuterRef("patient_id"), start__gt=now - shortest)
     ecgs = _lost_ecgs(patients, recent, reach, screened)
     return [*ecgs, *_lost_values(patients, recent, now, shortest, reach, screened)]
 

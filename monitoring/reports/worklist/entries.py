@@ -15,7 +15,7 @@ from accounts.patients.models import Patient
 from analytics.dsp.kinds import EPISODE_KINDS
 from analytics.models import Stream
 from devices.models import Assignment
-from devices.recordings.models import Lane, QueuedBatch
+from devices.recordings.models import Lane, queued_in
 from monitoring.imports.models import Import, ImportStatus
 from monitoring.reports.models import Claim, Report, ReportState, Reviewed
 from monitoring.reports.recorded import Period, ecg_periods, import_periods, import_under_way
@@ -79,7 +79,7 @@ def worklist(patients: QuerySet[Patient]) -> list[Entry]:
         items[item.patient_id].append(item)
     held = Claim.objects.filter(patient__in=patients, owner__is_active=True).select_related("owner", "handed_by")
     claims = {claim.patient_id: claim for claim in held}
-    queued = QueuedBatch.objects.filter(patient_id=OuterRef("pk"), turn=Lane.REPROCESS)
+    queued = queued_in(Lane.REPROCESS).filter(patient_id=OuterRef("pk"))
     listed = patients.filter(pk__in=items).annotate(analysing=Q(Exists(queued)) | import_under_way(OuterRef("pk")))
     entries = [Entry(patient, items[patient.pk], claims.get(patient.pk), patient.analysing) for patient in listed]
     return sorted(entries, key=lambda e: (_rank(e.items[0]), e.since, e.patient.number))
