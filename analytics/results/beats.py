@@ -50,14 +50,17 @@ class BeatRow(NamedTuple):
 def beat_rows(stream: Stream, beats: Beats) -> Iterator[BeatRow]:
     """Pack a stream's beats into blocks."""
     while len(beats):
-        time = to_datetime(float(beats.times[0]))
-        count = int(np.searchsorted(beats.times, beats.times[0] + MAX_BLOCK_S - 1))
+        first = float(beats.times[0])
+        time = to_datetime(first)
+        count = int(beats.times.searchsorted(first + MAX_BLOCK_S - 1))
         packed = np.empty(count, _BEAT)
         packed["offset"] = beats.times[:count] - time.timestamp()
         packed["interval"] = beats.intervals[:count]
         codes = np.frombuffer(beats.types[:count].encode(), "u1")
         packed["type"] = np.where(beats.trusted[:count], codes, codes | _UNTRUSTED)
         yield BeatRow(stream.organisation_id, stream.patient_id, stream.pk, time, _VERSION + packed.tobytes())
+        if count == len(beats):
+            return
         beats = Beats(beats.times[count:], beats.intervals[count:], beats.types[count:], beats.trusted[count:])
 
 

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 from uuid import UUID
 
@@ -68,15 +69,21 @@ def _schedule(slots: set[Slot], widths: Sequence[int], quiet: bool) -> None:
         for organisation_id, patient_id, slot in slots
         for width in widths
     }
-    now = timezone.now().timestamp()
+    now = timezone.now()
     rows = []
     for organisation_id, patient_id, width, start in periods:
-        due = start + width + SETTLED_AFTER_S
-        if width > HRV_SPAN_S:
-            # The hour is due just after its last five minutes, whose HRV it rolls up.
-            due += 1
-        rows.append((organisation_id, patient_id, width, to_datetime(start), to_datetime(due), quiet and due < now))
+        time, due = _start_and_due(width, start)
+        rows.append((organisation_id, patient_id, width, time, due, quiet and due < now))
     bulk.insert(StalePeriod, ("patient_id", "width", "time", "due", "quiet"), rows, skip_existing=True)
+
+
+@lru_cache(maxsize=64)
+def _start_and_due(width: int, start: int) -> tuple[datetime, datetime]:
+    due = start + width + SETTLED_AFTER_S
+    if width > HRV_SPAN_S:
+        # The hour is due just after its last five minutes, whose HRV it rolls up.
+        due += 1
+    return to_datetime(start), to_datetime(due)
 
 
 def settle(periods: Sequence[StalePeriod]) -> Changes:

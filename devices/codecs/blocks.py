@@ -13,12 +13,14 @@ from typing import Any
 import msgpack
 import numpy as np
 
-from devices.codecs import encodings
+from devices.codecs import encodings, pco
 from devices.codecs.signal import Channel
 
 VERSION = 1
 MAX_BATCH_SAMPLES = 4_000_000
 """In one batch, over all of its channels."""
+_SMOOTH_FROM_HZ = {"ecg": 200, "ppg": 50, "acc": 100}
+"""The rate from which a kind of signal packs smaller as second differences than as first."""
 _EXTRAS = ("baseline", "axis", "placement", "source", "missing")
 
 
@@ -58,12 +60,12 @@ class BatchContent:
 
 def pack(content: BatchContent) -> bytes:
     """Encode a batch as a block for storage."""
-    return bytes([VERSION]) + _document(content, lambda samples: encodings.encode(samples, "pco"))
+    return bytes([VERSION]) + _document(content, lambda row, order: pco.encode(encodings.as_samples(row), order))
 
 
 def fingerprint(content: BatchContent) -> int:
     """Return a 64-bit hash that tells a retry from different content, whichever encoding each arrived in."""
-    document = _document(content, lambda samples: samples.astype("<i4", copy=False).tobytes())
+    document = _document(content, lambda row, _order: row.astype("<i4", copy=False).tobytes())
     digest = hashlib.sha256(b"%d " % round(content.start * 1000) + document).digest()
     return int.from_bytes(digest[:8], signed=True)
 
@@ -80,7 +82,7 @@ def unpack(block: bytes | memoryview, start: float) -> BatchContent:
     )
 
 
-def _document(content: BatchContent, encode: Callable[[np.ndarray], bytes]) -> bytes:
+def _document(content: BatchContent, encode: Callable[[np.ndarray, int | None], bytes]) -> bytes:
     channels = []
     for channel in content.channels:
         extras = {name: getattr(channel, name) for name in _EXTRAS if getattr(channel, name)}
@@ -89,7 +91,7 @@ def _document(content: BatchContent, encode: Callable[[np.ndarray], bytes]) -> b
         if channel.first_sample is not None:
             extras["first_sample"] = channel.first_sample
         if channel.times is not None:
-            extras["times"] = encode(channel.times)
+            extras["times"] = encode(channel.times, None)
         channels.append(
             [
                 channel.name,
@@ -97,7 +99,7 @@ def _document(content: BatchContent, encode: Callable[[np.ndarray], bytes]) -> b
                 float(channel.rate_hz),
                 channel.unit,
                 float(channel.gain),
-                encode(channel.samples),
+                encode(channel.samples, _delta_order(channel)),
                 extras,
             ]
         )
@@ -106,6 +108,13 @@ def _document(content: BatchContent, encode: Callable[[np.ndarray], bytes]) -> b
         fields = [reading.variable, round((reading.time - content.start) * 1e6), reading.value, reading.reliable]
         values.append([*fields, True] if reading.struck_out else fields)
     return msgpack.packb([channels, values])
+
+
+def _delta_order(channel: Channel) -> int | None:
+    """Return how often to difference a channel's samples. On real recordings this is about as good as a search."""
+    if channel.kind not in _SMOOTH_FROM_HZ:
+        return None
+    return 2 if channel.rate_hz >= _SMOOTH_FROM_HZ[channel.kind] else 1
 
 
 def _reading(

@@ -24,13 +24,18 @@ def encode(samples: ArrayLike, encoding: str) -> bytes:
     """Encode samples. Raise `ValueError` for an unknown encoding, or if they are not a row of 32-bit integers."""
     if encoding not in _CODECS:
         raise ValueError(_unknown_encoding_message(encoding))
+    return _CODECS[encoding].encode(as_samples(samples))
+
+
+def as_samples(samples: ArrayLike) -> Samples:
+    """Return samples as the encoders take them, or raise `ValueError`."""
     given = np.asarray(samples)
     if given.ndim != 1 or (given.size and given.dtype.kind not in "iu"):
         raise ValueError("samples must be one row of integers")
     narrowed = np.ascontiguousarray(given, np.int32)
     if given.dtype != np.int32 and not np.array_equal(given, narrowed):
         raise ValueError("samples must fit in 32 bits")
-    return _CODECS[encoding].encode(narrowed)
+    return narrowed
 
 
 def decode(data: bytes, encoding: str, max_samples: int) -> Samples:

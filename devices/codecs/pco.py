@@ -4,9 +4,11 @@ The library's own reader of standalone files trusts the sizes in them and ignore
 standalone wrapper is read here, and the library is handed one checked chunk at a time.
 """
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
-from pcodec import ChunkConfig, standalone, wrapped
+from pcodec import ChunkConfig, DeltaSpec, standalone, wrapped
 
 from devices.codecs.errors import DecodeError, TooManySamples
 
@@ -16,7 +18,6 @@ MAX_LOOKBACK_LOG = 15
 SHORT_SAMPLES = 640
 """Up to this many, as in a watch's batch, a lower level takes about half the time for 1% more bytes."""
 
-_CONFIG, _SHORT_CONFIG = ChunkConfig(compression_level=8), ChunkConfig(compression_level=4)
 # Codes from Pcodec's docs/format.md.
 _MAGIC = b"pco!"
 _STANDALONE_VERSION = 3
@@ -28,8 +29,15 @@ _LOOKBACK_DELTA = 2
 _TRUNCATED = "the pco stream is truncated"
 
 
-def encode(samples: NDArray[np.int32]) -> bytes:
-    return standalone.simple_compress(samples, _SHORT_CONFIG if len(samples) <= SHORT_SAMPLES else _CONFIG)
+def encode(samples: NDArray[np.int32], delta_order: int | None = None) -> bytes:
+    """Encode samples. With no `delta_order` the library searches for one, which takes most of its time."""
+    return standalone.simple_compress(samples, _config(len(samples) <= SHORT_SAMPLES, delta_order))
+
+
+@cache
+def _config(is_short: bool, delta_order: int | None) -> ChunkConfig:
+    delta = DeltaSpec.auto() if delta_order is None else DeltaSpec.try_consecutive(delta_order)
+    return ChunkConfig(compression_level=4 if is_short else 8, delta_spec=delta)
 
 
 def decode(data: bytes, max_samples: int) -> NDArray[np.int32]:

@@ -163,7 +163,7 @@ def recall_screened(doubtful: Sequence[ClaimedBatch]) -> list[ClaimedBatch]:
 def finish(batches: Sequence[ClaimedBatch], deferred_ids: set[int]) -> None:
     """Remove analysed batches from the queue, record how far long ones got, and move deferred ones to the backlog."""
     analysed = [batch for batch in batches if batch.id not in deferred_ids]
-    QueuedBatch.objects.filter(id__in=[batch.id for batch in analysed if batch.is_last_part]).delete()
+    bulk.delete(QueuedBatch, [batch.id for batch in analysed if batch.is_last_part])
     for batch in analysed:
         if not batch.is_last_part:
             QueuedBatch.objects.filter(id=batch.id).update(analysed_s=batch.until_s)

@@ -1,4 +1,4 @@
-"""Inserts or finds many rows in one statement, without model instances, which cost more than the database does."""
+"""Inserts, finds or deletes many rows in one statement, without model instances, which cost more than the database."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -46,6 +46,15 @@ def insert(
     for first in range(0, len(rows), MAX_ROWS_PER_STATEMENT):
         by_column = zip(*rows[first : first + MAX_ROWS_PER_STATEMENT], strict=True)
         database.run_prepared(sql, [statements.array(column) for column in by_column], later)
+
+
+def delete(model: type[TenantModel], ids: Sequence[int]) -> None:
+    """Delete rows that nothing refers to, by the ids that a query in this scope has returned."""
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    if database.vendor == "sqlite":
+        model.objects.filter(pk__in=ids).delete()
+    elif ids:
+        database.run_prepared(f'DELETE FROM "{model._meta.db_table}" WHERE id = ANY($1)', [statements.array(ids)])
 
 
 def look_up(model: type[TenantModel], column: str, keys: Sequence[tuple[Any, ...]]) -> list[Any]:

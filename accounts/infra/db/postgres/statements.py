@@ -36,5 +36,5 @@ def name_and_call(sql: str, count: int) -> tuple[str, str]:
     tables = re.findall(r'(?:INTO|FROM|JOIN) "(\w+)"', sql)
     name = "_".join([f"q{hashlib.sha256(sql.encode()).hexdigest()[:12]}", *tables])[:63]
     placeholders = f"({', '.join(['%s'] * count)})" if count else ""
-    prefix = USE_INDEXES if sql.startswith("SELECT") else ""
+    prefix = USE_INDEXES if sql.startswith(("SELECT", "DELETE")) else ""
     return name, f"{prefix}EXECUTE {name}{placeholders}"
