@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from accounts.access import Caller
 from accounts.infra.crypto import new_secret, secret_hash
-from accounts.infra.db.prepared import Rows, create, instance, prepared
+from accounts.infra.db.prepared import Rows, create, instance, prepared, send_waiting
 from accounts.patients.access import sees_every_patient, visible_patient, visible_patients
 from accounts.patients.models import Patient
 from devices.exclusive import ONE_DEVICE, ONE_PATIENT
@@ -59,20 +59,22 @@ def _wearers_from(now: datetime, device_id: UUID) -> Rows:
 def register_device(*, by: Caller | None, type: DeviceType, hardware_id: str) -> tuple[Device, str]:
     """Create a device, and return it with its token. Only the token's hash is stored."""
     secret = new_secret("wld")
+    device = Device(type=type, hardware_id=hardware_id, secret_hash=secret_hash(secret))
+    audit.record(by, "device.created", subject=device.pk)
     try:
-        device = create(Device(type=type, hardware_id=hardware_id, secret_hash=secret_hash(secret)))
+        create(device)
     except IntegrityError:
         raise ValidationError({"hardware_id": _("Another device has this hardware id.")}) from None
-    audit.record(by, "device.created", subject=device.pk)
     return device, secret
 
 
-def lock_device(device: Device) -> None:
+def lock_device(device: Device, *, later: bool = False) -> None:
     """Lock a device until the transaction ends.
 
-    Uploads take the same lock, so none is stored under an assignment that is being changed.
+    Uploads take the same lock, so none is stored under an assignment that is being changed. With `later` it is
+    taken just before the next query.
     """
-    if not _lock(device.pk):
+    if not _lock(device.pk, later=later) and not later:
         raise Device.DoesNotExist
 
 
@@ -107,9 +109,11 @@ def save_assignment(assignment: Assignment) -> None:
         previous_wearer_ids = list(Assignment.objects.filter(pk=assignment.pk).values_list("patient_id", flat=True))
     try:
         if assignment._state.adding:
-            create(assignment)
+            create(assignment, later=True)
         else:
             assignment.save()
+        sensors_changed(assignment.organisation_id, [*previous_wearer_ids, assignment.patient_id])
+        send_waiting()
     except IntegrityError as error:
         if ONE_PATIENT in str(error):
             raise ValidationError({"device": _("This device is already assigned for part of that time.")}) from None
@@ -118,4 +122,3 @@ def save_assignment(assignment: Assignment) -> None:
                 {"patient": _("This patient has a device of this type for part of that time.")}
             ) from None
         raise
-    sensors_changed(assignment.organisation_id, [*previous_wearer_ids, assignment.patient_id])

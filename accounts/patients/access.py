@@ -71,10 +71,13 @@ def _lock_free(patient_ids: list[UUID]) -> Rows:
     return Patient.objects.filter(pk__in=patient_ids).select_for_update(no_key=True, skip_locked=True).values_list("pk")
 
 
-def lock_patients(patient_ids: Iterable[UUID]) -> None:
-    """Lock patients until the transaction ends. Any change to a patient's results or alarms needs this lock."""
+def lock_patients(patient_ids: Iterable[UUID], *, later: bool = False) -> None:
+    """Lock patients until the transaction ends. Any change to a patient's results or alarms needs this lock.
+
+    With `later` it is taken just before the next query, and not before this returns.
+    """
     if listed := list(patient_ids):
-        _lock_all(listed)
+        _lock_all(listed, later=later)
 
 
 @prepared

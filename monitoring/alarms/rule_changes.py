@@ -34,7 +34,7 @@ def add_rule(*, by: Caller, measured: Variable | None = None, **fields: Any) -> 
     if measured:
         rule.measured = measured
     if rule.patient_id:
-        lock_patients([rule.patient_id])
+        lock_patients([rule.patient_id], later=True)
     if rule.replaces:
         _refuse_second_replacement(rule.replaces, rule)
     else:

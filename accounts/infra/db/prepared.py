@@ -35,11 +35,12 @@ def prepared(build: Callable[..., Rows]) -> Callable[..., list[Any]]:
 
     On PostgreSQL `build` is called once with placeholders, so it may only pass its arguments to lookups, and the time
     must be one of them. A list or set is for `__in`. The rows are those in scope at each call, as with any query.
+    Called with `later`, a query that only takes locks may wait for the transaction's next statement.
     """
     variants: dict[bool, _Compiled] = {}
 
     @wraps(build)
-    def rows(*arguments: Any) -> list[Any]:
+    def rows(*arguments: Any, later: bool = False) -> list[Any]:
         scope = SCOPE.get()
         database: Any = connections[DEFAULT_DB_ALIAS]
         if database.vendor != "postgresql" or scope is None:
@@ -51,7 +52,7 @@ def prepared(build: Callable[..., Rows]) -> Callable[..., list[Any]]:
         if compiled.compiler.query.select_for_update and not database.in_atomic_block:
             raise TransactionManagementError("A lock needs a transaction.")
         given = [*map(_argument, arguments), *([scope] if compiled.takes_organisation else [])]
-        found: list[Any] = database.run_prepared(compiled.sql, given)
+        found: list[Any] = database.run_prepared(compiled.sql, given, later)
         if found and compiled.converters:
             return list(map(tuple, compiled.compiler.apply_converters(found, compiled.converters)))
         return found
@@ -67,6 +68,14 @@ def write(sql: str, *arguments: Any) -> None:
         return
     with database.cursor() as cursor:
         cursor.execute(re.sub(r"\$\d+", "%s", sql), arguments)
+
+
+def send_waiting() -> None:
+    """Send the statements that wait for the next one, so that any error of theirs is raised here."""
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    if database.vendor == "postgresql":
+        with transaction.mark_for_rollback_on_error():
+            database.send_waiting()
 
 
 def create(row: T, *, later: bool = False) -> T:

@@ -35,13 +35,13 @@ def assign(
     """Create an assignment. It counts as a correction if the device already has data in that period."""
     move = None
     if lock_if_unused(device):
-        lock_patients([patient.pk])
+        lock_patients([patient.pk], later=True)
     else:
         move = DataMove([device], [patient.pk])
     had_tile = is_on_the_board(patient)
     edit = Edit("assignment", uuid4(), device.pk, None, WearPeriod(patient.pk, start or timezone.now(), end))
-    (assignment,) = apply([edit], device.type_id)
     audit.record(by, "assignment.created", patient_id=patient.pk, subject=edit.id)
+    (assignment,) = apply([edit], device.type_id)
     moved = move.finish() if move else MoveResult()
     if moved.data:
         _record_correction(by, CorrectionKind.ASSIGNMENT, [edit], moved)

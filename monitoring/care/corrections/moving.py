@@ -153,11 +153,14 @@ def lock_senders(devices: set[Device]) -> set[Device]:
 
 
 def lock_if_unused(device: Device) -> bool:
-    """Lock a device and its senders, and return whether it has never been worn, sent anything or been relayed.
+    """Return whether a device has never been worn, sent anything or been relayed. If so, it is now locked.
 
     Such a device has no data for a `DataMove` to move.
     """
-    return lock_senders({device}) == {device} and not _signs_of_use(device.pk, device.hardware_id)
+    if _relaying({device.hardware_id}):
+        return False
+    lock_device(device, later=True)
+    return not _signs_of_use(device.pk, device.hardware_id)
 
 
 @prepared

@@ -73,6 +73,10 @@ class DatabaseWrapper(base.DatabaseWrapper):
         self._send_unsent(cursor)
         return cursor.cursor.fetchall() if cursor.cursor.description else []
 
+    def send_waiting(self) -> None:
+        if self._unsent:
+            self._send_unsent(self._statement_cursor())
+
     def _statement_cursor(self) -> Any:
         """Return a cursor for prepared statements. Django takes as long to make one as PostgreSQL takes to run one."""
         if self.queries_logged:
@@ -99,8 +103,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def _in_scope(self, execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
         self.used_at = time.monotonic()
         if not isinstance(sql, _ScopedSQL) and not self._failed():
-            if self._unsent:
-                self._send_unsent(self._statement_cursor())
+            self.send_waiting()
             if (wanted := _setting_for(SCOPE.get())) != self.sent_scope:
                 with self.wrap_database_errors, self.connection.cursor() as cursor:
                     cursor.execute(f"SET {SETTING} = '{wanted}'")
@@ -137,8 +140,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         if self.connection is not None and self._failed():
             # PostgreSQL would roll back without a word, and the caller would report its work as stored.
             raise InternalError("The transaction has failed, and cannot be committed.")
-        if self._unsent:
-            self._send_unsent(self._statement_cursor())
+        self.send_waiting()
         # A commit that fails is a rollback.
         sent_scope, self.sent_scope = self.sent_scope, None
         super().commit()
