@@ -15,7 +15,7 @@ from accounts.models import TokenScope, User
 
 class StaffToken(authentication.BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[User, Caller] | None:
-        header = request.headers.get("Authorization")
+        header = request.META.get("HTTP_AUTHORIZATION")
         if header is None:
             return None
         caller = caller_with_token(bearer_secret(header))

@@ -14,6 +14,7 @@ from accounts.infra.times import iso
 
 MIN_TIME = datetime(1970, 1, 1, tzinfo=UTC)
 MAX_TIME = datetime(2200, 1, 1, tzinfo=UTC)
+_UUID = serializers.UUIDField()
 _built_fields: dict[tuple[type, str | None], dict[str, serializers.Field]] = {}
 """By serializer and language. Deriving fields from a model costs more than the rest of a small request."""
 _built_validators: dict[tuple[type, str | None], list[Any]] = {}
@@ -49,7 +50,7 @@ class ReferenceField(serializers.PrimaryKeyRelatedField):
     def to_internal_value(self, data: Any) -> Any:
         if not isinstance(data, str):
             self.fail("incorrect_type", data_type=type(data).__name__)
-        pk = serializers.UUIDField().to_internal_value(data)
+        pk = _UUID.to_internal_value(data)
         return self.find(pk) or self.fail("does_not_exist", pk_value=pk)
 
     def find(self, pk: UUID) -> Any:

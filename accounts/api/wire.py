@@ -5,7 +5,7 @@ from typing import Any
 import orjson
 from django.utils.functional import Promise
 from django.utils.translation import gettext as _
-from rest_framework import exceptions, pagination, parsers, renderers
+from rest_framework import exceptions, negotiation, pagination, parsers, renderers
 from rest_framework.response import Response
 
 from accounts.api.problems import TooLarge
@@ -40,6 +40,21 @@ def _translated(value: Any) -> str:
     if isinstance(value, Promise):
         return str(value)
     raise TypeError(f"{type(value).__name__} is not JSON")
+
+
+class Negotiation(negotiation.DefaultContentNegotiation):
+    """Spares the usual request, which takes the first format, the parsing of media types."""
+
+    def select_renderer(self, request: Any, renderers: Any, format_suffix: str | None = None) -> Any:
+        usual = renderers[0]
+        asks_format = format_suffix or "format" in request.query_params
+        if request.META.get("HTTP_ACCEPT", "*/*") in ("*/*", usual.media_type) and not asks_format:
+            return usual, usual.media_type
+        return super().select_renderer(request, renderers, format_suffix)
+
+    def select_parser(self, request: Any, parsers: Any) -> Any:
+        exact = next((parser for parser in parsers if parser.media_type == request.content_type), None)
+        return exact or super().select_parser(request, parsers)
 
 
 class CursorPagination(pagination.CursorPagination):

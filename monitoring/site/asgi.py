@@ -10,19 +10,20 @@ import os
 import warnings
 from typing import Any
 
-from django.core.wsgi import get_wsgi_application
+import django
 from django.urls import reverse
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "monitoring.site.settings")
 warnings.filterwarnings("ignore", "No directory at")
-_wsgi = get_wsgi_application()
+django.setup(set_prefix=False)
 
 from devices.ingest.upload_lane import UploadApp  # noqa: E402
 from monitoring.live.publishing import publish_on  # noqa: E402
 from monitoring.site.web.bridge import Bridge  # noqa: E402
+from monitoring.site.web.handler import Handler  # noqa: E402
 from monitoring.sockets.consumer import LiveConsumer  # noqa: E402
 
-_django = Bridge(_wsgi)
+_django = Bridge(Handler())
 _uploads = UploadApp()
 _live = LiveConsumer.as_asgi()
 # Importing the views takes over a second, for which the first request would hold up every upload.

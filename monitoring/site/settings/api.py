@@ -7,6 +7,7 @@ REST_FRAMEWORK = {
     "DEFAULT_THROTTLE_CLASSES": ["accounts.api.rate_limit.RateLimit"],
     "DEFAULT_PARSER_CLASSES": ["accounts.api.wire.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["accounts.api.wire.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "accounts.api.wire.Negotiation",
     "DEFAULT_PAGINATION_CLASS": "accounts.api.wire.CursorPagination",
     "DEFAULT_SCHEMA_CLASS": "accounts.api.schema.AutoSchema",
     "DEFAULT_METADATA_CLASS": "accounts.api.metadata.Metadata",
