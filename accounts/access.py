@@ -9,9 +9,13 @@ from django.db.models import Q
 from django.utils import timezone
 
 from accounts.infra.crypto import secret_hash
-from accounts.infra.db.prepared import Rows, columns_of, instances, prepared
+from accounts.infra.db.prepared import Rows, instances, prepared
 from accounts.infra.tenancy import across_organisations
 from accounts.models import Role, Token, TokenScope, User
+
+# What every request needs. Django reads any other column when it is asked for.
+_TOKEN_COLUMNS = ("id", "organisation_id", "user_id", "scopes")
+_USER_COLUMNS = ("id", "organisation_id", "email", "name", "role", "sees_identity", "is_active")
 
 
 class Right(StrEnum):
@@ -73,9 +77,8 @@ def caller_with_token(secret: str) -> Caller | None:
         rows = _usable_token(secret_hash(secret), timezone.now())
     if not rows:
         return None
-    split = len(columns_of(Token))
-    (token,) = instances(Token, [rows[0][:split]])
-    (token.user,) = instances(User, [rows[0][split:]])
+    (token,) = instances(Token, [rows[0][: len(_TOKEN_COLUMNS)]], _TOKEN_COLUMNS)
+    (token.user,) = instances(User, [rows[0][len(_TOKEN_COLUMNS) :]], _USER_COLUMNS)
     return Caller(token.user, token)
 
 
@@ -83,4 +86,4 @@ def caller_with_token(secret: str) -> Caller | None:
 def _usable_token(hashed: str, now: datetime) -> Rows:
     usable = Q(revoked_at=None, user__is_active=True) & (Q(expires_at=None) | Q(expires_at__gt=now))
     tokens = Token.objects.filter(usable, secret_hash=hashed)
-    return tokens.values_list(*columns_of(Token), *(f"user__{name}" for name in columns_of(User)))
+    return tokens.values_list(*_TOKEN_COLUMNS, *(f"user__{name}" for name in _USER_COLUMNS))

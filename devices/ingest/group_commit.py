@@ -74,11 +74,11 @@ class GroupCommitter:
     async def _doze(self, seconds: float) -> None:
         """Wait with the whole event loop asleep for short spells, so that it wakes to several uploads and not to each.
 
-        A full group ends the wait, which would otherwise cap the rate of uploads.
+        Half a group ends the wait. Behind a proxy with few connections, the other half then arrives during the commit.
         """
         until = time.monotonic() + seconds
         await asyncio.sleep(0)
-        while (left_s := until - time.monotonic()) > 0 and self.queue.queued_bytes < self._group_bytes:
+        while (left_s := until - time.monotonic()) > 0 and self.queue.queued_bytes < self._group_bytes / 2:
             time.sleep(min(left_s, DOZE_S))
             # An upload takes two turns of the loop: one to read it, and one to queue it.
             await asyncio.sleep(0)

@@ -1,7 +1,6 @@
 """Sends events to an organisation's sockets once the transaction that caused them has committed."""
 
 import asyncio
-import logging
 import threading
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,7 +8,6 @@ from functools import partial
 from uuid import UUID
 
 import orjson
-from channels.layers import get_channel_layer
 from django.db import transaction
 
 from accounts.infra.db.prepared import Rows, prepared, write
@@ -17,16 +15,15 @@ from accounts.infra.tenancy import organisation_for_write
 from accounts.patients.models import Patient
 from monitoring.live.events import LiveEvent, patient_event
 from monitoring.live.models import FrameCount
+from monitoring.live.sending import Frame, FrameSender
 
 RESYNC = "resync"
-SEND_TIMEOUT_S = 2
 _COUNT_FRAME = (
     "INSERT INTO live_framecount (organisation_id, number) VALUES ($1, 1) "
     "ON CONFLICT (organisation_id) DO UPDATE SET number = live_framecount.number + 1"
 )
-logger = logging.getLogger(__name__)
-_loop: asyncio.AbstractEventLoop | None = None
-_loop_lock = threading.Lock()
+_sender: FrameSender | None = None
+_sender_lock = threading.Lock()
 
 
 def group_name(organisation_id: UUID) -> str:
@@ -63,8 +60,8 @@ def resync(organisation_id: UUID) -> None:
 
 def publish_on(loop: asyncio.AbstractEventLoop) -> None:
     """Send frames on this event loop. The in-memory channel layer works only on the loop that holds the sockets."""
-    global _loop
-    _loop = loop
+    global _sender
+    _sender = FrameSender(loop)
 
 
 @transaction.atomic(savepoint=False)
@@ -78,19 +75,11 @@ def _last_frame_number(organisation_id: UUID) -> Rows:
     return FrameCount.objects.filter(organisation_id=organisation_id).values_list("number")
 
 
-def _send_soon(group: str, message: dict[str, object]) -> None:
+def _send_soon(group: str, frame: Frame) -> None:
     """Hand a frame to the event loop without waiting, starting a loop if this process has none."""
-    global _loop
-    with _loop_lock:
-        if _loop is None or _loop.is_closed():
-            _loop = asyncio.new_event_loop()
-            threading.Thread(target=_loop.run_forever, name="publish", daemon=True).start()
-    asyncio.run_coroutine_threadsafe(_send(group, message), _loop)
-
-
-async def _send(group: str, message: dict[str, object]) -> None:
-    try:
-        await asyncio.wait_for(get_channel_layer().group_send(group, message), SEND_TIMEOUT_S)
-    except Exception as error:
-        # The sockets will find the frame missing, and send snapshots.
-        logger.warning("A live frame was not sent: %s", type(error).__name__)
+    global _sender
+    with _sender_lock:
+        if _sender is None or _sender.loop.is_closed():
+            _sender = FrameSender(asyncio.new_event_loop())
+            threading.Thread(target=_sender.loop.run_forever, name="publish", daemon=True).start()
+    _sender.send_soon(group, frame)

@@ -5,7 +5,7 @@ The general versions work both out for each request, which costs a tenth of a sm
 
 from collections.abc import Callable
 
-from django.conf import settings
+from csp.utils import build_policy
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 from django.utils.cache import patch_vary_headers
@@ -14,9 +14,11 @@ Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def content_security_middleware(get_response: Handler) -> Handler:
+    policy = build_policy()
+
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        response.headers.setdefault("Content-Security-Policy", settings.CONTENT_SECURITY_POLICY)
+        response.headers.setdefault("Content-Security-Policy", policy)
         return response
 
     return middleware

@@ -88,8 +88,9 @@ class LiveConsumer(AsyncWebsocketConsumer):
                 await asyncio.sleep(1)
                 continue
             async with self.lock:
-                if message["number"] > self.last_frame and len(self.pending_frames) < MAX_PENDING_FRAMES:
-                    self.pending_frames[message["number"]] = message["events"]
+                if len(self.pending_frames) < MAX_PENDING_FRAMES:
+                    frames = (message, *message.get("more", ()))
+                    self.pending_frames |= {f["number"]: f["events"] for f in frames if f["number"] > self.last_frame}
                 try:
                     await self._forward()
                 except DatabaseError:

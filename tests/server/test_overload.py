@@ -67,7 +67,7 @@ def test_a_flood_is_refused_and_kept_while_another_hospital_gets_through(ours, t
     assert flooder.upload(batches) == ["duplicate"] * 8 + ["stored"] * 4
 
 
-def test_uploads_that_a_full_group_left_behind_do_not_wait_for_more_to_gather(monkeypatch):
+def test_half_a_group_of_uploads_does_not_wait_for_more_to_gather(monkeypatch):
     monkeypatch.setattr(upload_lane, "GATHER_S", 3600)
     groups, sent = [], []
 
@@ -84,12 +84,12 @@ def test_uploads_that_a_full_group_left_behind_do_not_wait_for_more_to_gather(mo
     async def play():
         app = UploadApp()
         async with asyncio.timeout(60):
-            await asyncio.gather(*(app({"headers": []}, receive, send) for _ in range(450)))
+            await asyncio.gather(*(app({"headers": []}, receive, send) for _ in range(500)))
 
     monkeypatch.setattr(upload, "answer_uploads", answer)
     asyncio.run(play())
-    assert groups == [200, 200, 50]
-    assert sent.count(401) == 450
+    assert groups == [200, 200, 100]
+    assert sent.count(401) == 500
 
 
 def test_a_crowded_round_takes_the_calm_hospitals_batch_and_the_flood_later(ours, theirs):

@@ -104,12 +104,12 @@ def _insert_of(model: type[Model]) -> str:
     return f'INSERT INTO "{model._meta.db_table}" ({", ".join(columns)}) VALUES ({places})'
 
 
-def instances(model: type[M], rows: list[Any]) -> list[M]:
-    """Build model instances from the rows of a `values_list()` that names no field.
+def instances(model: type[M], rows: list[Any], names: tuple[str, ...] = ()) -> list[M]:
+    """Build model instances from the rows of a `values_list` of the fields in `names`, by default all of them.
 
     They are built as unpickling builds them, because `Model.__init__` costs several times what fetching a row does.
     """
-    names = columns_of(model)
+    names = names or columns_of(model)
     built = [model.__new__(model) for _ in rows]
     for one, row in zip(built, rows, strict=True):
         state = ModelState()

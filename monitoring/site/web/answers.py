@@ -17,6 +17,7 @@ class Answer:
         self.status = 500
         self.piece = b""
         self._headers: list[tuple[bytes, bytes]] = []
+        self._has_begun = False
         self._response: Any = None
         self._chunks: Iterator[bytes] = iter(())
         self._context = copy_context()
@@ -49,16 +50,15 @@ class Answer:
             self._chunks = iter(())
             self._context.copy().run(response.close)
 
-    async def send_headers(self, send: Any) -> None:
-        async with asyncio.timeout(MAX_STALL_S):
-            await send({"type": "http.response.start", "status": self.status, "headers": self._headers})
-
     async def send_piece(self, send: Any) -> None:
-        """Send the current piece, or raise `TimeoutError` if the client has stopped reading."""
+        """Send the current piece, after the headers if it is the first. Raise `TimeoutError` if the client stalls."""
         for start in range(0, len(self.piece) or 1, PIECE_BYTES):
             end = start + PIECE_BYTES
             more = end < len(self.piece) or self.is_open
             async with asyncio.timeout(MAX_STALL_S):
+                if not self._has_begun:
+                    self._has_begun = True
+                    await send({"type": "http.response.start", "status": self.status, "headers": self._headers})
                 await send({"type": "http.response.body", "body": self.piece[start:end], "more_body": more})
 
     def _start_response(self, status: str, headers: list[tuple[str, str]]) -> None:

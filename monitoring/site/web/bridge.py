@@ -92,7 +92,6 @@ class Bridge:
         try:
             # An answer that is left unfinished has its connection closed.
             with suppress(TimeoutError):
-                await answer.send_headers(send)
                 await answer.send_piece(send)
                 while disconnected and not disconnected.done() and answer.is_open:
                     await self._on_thread(answer.make_piece)
