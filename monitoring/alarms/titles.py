@@ -52,7 +52,9 @@ def describe(rule: Any) -> str:
     if rule.kind == "episode":
         text = rule.get_episode_display()
     else:
-        text = f"{name} {rule.get_relation_display()} {format_amount(rule.threshold, unit)}"
+        # `get_relation_display` would translate every choice.
+        relation = dict(rule._meta.get_field("relation").choices).get(rule.relation, "")
+        text = f"{name} {relation} {format_amount(rule.threshold, unit)}"
     if rule.duration_s:
         text = _("%(condition)s for %(length)s") % {"condition": text, "length": format_duration(rule.duration_s)}
     if rule.activity_relation:
@@ -65,15 +67,16 @@ def _name_and_unit(rule: Any) -> tuple[str, str]:
     variable = rule.measured
     if variable is None:
         return str(SHORT_NAMES.get(rule.variable, rule.variable)), ""
-    if variable.name in SHORT_NAMES and variable.label in _default_labels(variable.name):
+    if variable.name in SHORT_NAMES and _has_default_label(variable):
         # As on a bedside monitor, HR goes without its "bpm".
         unit = "" if (variable.name, variable.unit) == ("hr", "bpm") else variable.unit
         return str(SHORT_NAMES[variable.name]), unit
     return Truncator(variable.label).chars(MAX_LABEL), variable.unit
 
 
-def _default_labels(name: str) -> tuple[str, str]:
-    return DEFAULT_LABELS[name], in_hospital_language(DEFAULT_LABELS[name])
+def _has_default_label(variable: Any) -> bool:
+    default = DEFAULT_LABELS[variable.name]
+    return variable.label == default or variable.label == in_hospital_language(default)
 
 
 def format_amount(value: float, unit: str) -> str:

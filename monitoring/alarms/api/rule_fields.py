@@ -66,7 +66,7 @@ class RuleSerializer(Versioned, ModelSerializer):
         required=False,
         help_text=_("The days on which a reading is due, from 1 for Monday. Empty for every day."),
     )
-    title = serializers.CharField(source="__str__", read_only=True)
+    title = serializers.SerializerMethodField()
     patient_message = PatientMessageField(
         max_length=500,
         required=False,
@@ -85,6 +85,9 @@ class RuleSerializer(Versioned, ModelSerializer):
             "priority", "quiet_from", "quiet_until", "remind_after_s", "patient_message", "created_at", "replaces",
             "warnings", "pathway", "weekdays",
         ]  # fmt: skip
+
+    def get_title(self, rule: Rule) -> str:
+        return str(rule)
 
     def get_warnings(self, rule: Rule) -> list[str]:
         return warnings_about(rule)
