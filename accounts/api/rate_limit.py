@@ -10,7 +10,7 @@ from rest_framework.throttling import BaseThrottle
 
 from accounts.access import Caller
 
-BURST_S = 300
+BURST_S = 600
 """A caller whose bucket is full may make this many seconds' worth of requests at once."""
 MAX_CALLERS_REMEMBERED = 20_000
 _full_at: dict[Any, float] = {}

@@ -1,11 +1,12 @@
-"""Middleware for a site with one content security policy and no language in its paths.
+"""Middleware for a site with one content security policy, no language in its paths, and no messages in its API.
 
-The general versions work both out for each request, which costs a tenth of a small one.
+The general versions work these out for each request, which costs a tenth of a small one.
 """
 
 from collections.abc import Callable
 
 from csp.utils import build_policy
+from django.contrib.messages.middleware import MessageMiddleware
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 from django.utils.cache import patch_vary_headers
@@ -34,3 +35,9 @@ def language_middleware(get_response: Handler) -> Handler:
         return response
 
     return middleware
+
+
+class PageMessageMiddleware(MessageMiddleware):
+    def process_request(self, request: HttpRequest) -> None:
+        if not request.path.startswith("/api/v1/"):
+            super().process_request(request)

@@ -12,22 +12,21 @@ import orjson
 USE_INDEXES = "SET LOCAL enable_seqscan = off; "
 
 
-def array(values: Sequence[Any]) -> str:
-    """Return an array literal. It is made from JSON where possible, which is ten times as fast as psycopg2."""
+def array(values: Sequence[Any]) -> str | list[Any]:
+    """Return an array argument: a literal, made from JSON where possible, which is ten times as fast as psycopg2.
+
+    Bytes stay a list, because PostgreSQL is slow to read long items out of a literal.
+    """
     first = next((value for value in values if value is not None), None)
-    if not isinstance(first, bytes | memoryview):
-        text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()
-        if "\\" not in text:
-            return f"{{{text[1:-1]}}}"
-    return f"{{{','.join(map(_element, values))}}}"
+    if isinstance(first, bytes | memoryview):
+        return list(values)
+    text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    items = ",".join(map(_quoted, values)) if "\\" in text else text[1:-1]
+    return f"{{{items}}}"
 
 
-def _element(value: str | bytes | memoryview | None) -> str:
-    if value is None:
-        return "null"
-    if isinstance(value, str):
-        return '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
-    return f"\\\\x{value.hex()}"
+def _quoted(text: str | None) -> str:
+    return "null" if text is None else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 @cache
