@@ -44,19 +44,24 @@ def watch_for_crashes(folder: Path) -> None:
 
 def note_batch(queue_id: int) -> None:
     """Record which queue row this process is analysing, or `NO_BATCH`."""
+    _write(b"%*d" % (_ID_BYTES, queue_id))
+
+
+def _write(text: bytes) -> None:
     for mapped, _note, _lock in _notes:
-        mapped[:] = b"%*d" % (_ID_BYTES, queue_id)
+        mapped[:] = text
 
 
 def noting_batch(queue_id: int, work: Steps[T]) -> Steps[T]:
     """Do a batch's work with its queue row recorded during each step, since other batches' steps come between."""
+    own, none = (b"%*d" % (_ID_BYTES, noted) for noted in (queue_id, NO_BATCH))
     while True:
-        note_batch(queue_id)
+        _write(own)
         try:
             next(work)
         except StopIteration as end:
             return end.value
-        note_batch(NO_BATCH)
+        _write(none)
         yield
 
 

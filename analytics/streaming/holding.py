@@ -8,6 +8,7 @@ with the holder.
 import secrets
 import time
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 from uuid import UUID
 
@@ -83,7 +84,7 @@ def replay(stream: Stream, analyser: Analyser, placement: str) -> bool:
 def holds_any() -> bool:
     """Forget the analysers of streams that have stopped or gone to another worker, and return whether any is left."""
     since = time.monotonic() - FORGET_AFTER_S
-    if any(held.since < since for held in list(_held.values())[:1]):
+    if any(held.since < since for held in list(islice(_held.values(), 1))):
         for stream_id, held in list(_held.items()):
             if held.since < since:
                 _held.pop(stream_id, None)

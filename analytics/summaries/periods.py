@@ -32,7 +32,7 @@ from analytics.summaries.rollups import FIVE_MINUTES_S, HOUR_S, WIDTHS, join_per
 HRV_SPAN_S = FIVE_MINUTES_S
 SETTLED_AFTER_S = 22
 """A period's last beat is final two batches after it ends."""
-MAX_PERIODS_PER_ROUND = 26
+MAX_PERIODS_PER_ROUND = 40
 """Kept small, because the patients' live batches wait meanwhile."""
 RECENT = timedelta(minutes=5)
 RETRY_AFTER = timedelta(minutes=1)

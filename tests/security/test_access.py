@@ -54,7 +54,7 @@ def test_tokens_expire(ours):
 
 
 def test_a_caller_over_the_rate_limit_is_told_when_to_retry(ours, settings):
-    assert settings.WARDLESS_RATE_LIMIT * BURST_S / 60 >= 15_000 * 4, "four calls each for 15,000 patients, at any speed"
+    assert settings.WARDLESS_RATE_LIMIT * BURST_S / 60 >= 15_000 * 4, "four calls each for 15,000 patients"
     eager = token(ours)
     settings.WARDLESS_RATE_LIMIT = 2
     with CaptureQueriesContext(connection) as queries:

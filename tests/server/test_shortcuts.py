@@ -6,6 +6,7 @@ from contextlib import nullcontext
 import pytest
 from django.db import connection, connections
 from django.db.transaction import TransactionManagementError
+from django.test import Client
 
 from accounts.access import caller_with_token
 from accounts.infra.db.prepared import prepared
@@ -75,3 +76,23 @@ def test_serializers_share_no_field():
         assert all(field.context is serializer.context for field in serializer.fields.values())
     assert first.fields["contacts"].child.fields["name"].context == {"n": 1}
     assert first.fields["ward"].context == {"n": 1}
+
+
+@pytest.mark.parametrize("accept", ["*/*", "application/json", "text/html, application/*;q=0.1"])
+def test_every_way_to_accept_json_gets_it(ours, accept):
+    answer = Client().get("/api/v1/patients/", headers={"Authorization": f"Bearer {ours.token}", "Accept": accept})
+    assert (answer.status_code, answer["Content-Type"]) == (200, "application/json")
+    assert "Accept-Language" in answer["Vary"] and "default-src 'self'" in answer["Content-Security-Policy"]
+
+
+@pytest.mark.parametrize("query, accept, status", [("", "text/html", 406), ("?format=xml", "*/*", 404)])
+def test_another_format_is_still_refused(ours, query, accept, status):
+    headers = {"Authorization": f"Bearer {ours.token}", "Accept": accept}
+    assert Client().get(f"/api/v1/patients/{query}", headers=headers).status_code == status
+
+
+def test_a_new_patient_is_answered_as_they_are_read_later(ours):
+    identity = {"identifiers": [{"system": "mrn", "value": "7"}], "contacts": [{"name": "Kin"}], "diagnoses": ["AF"]}
+    for more in ({}, identity):
+        made = ours.post("patients/", name=" Ana Reis ", birth_date="1950-03-04", sex="female", timezone="UTC", **more)
+        assert made == ours.get(f"patients/{made['id']}/")

@@ -140,7 +140,7 @@ def _compile(build: Callable[..., Rows], count: int, in_one_organisation: bool) 
     # No index serves this form of "=". A plan made on small tables would go through all of the organisation's rows.
     sql, organisations = re.subn(f"= '{stand_in}'", f"IS NOT DISTINCT FROM ${count + 1}", sql)
     sql = re.sub(r"IN \((\$\d+)\)", r"= ANY(\1)", sql)
-    # Told that a limit covers every row, the planner may sort a bitmap scan, which visits a queue's dead rows each time.
+    # If a limit seems to cover every row, the planner may choose a bitmap scan, which reads a queue's dead rows too.
     sql = re.sub(r"LIMIT (\d\d+)$", r"LIMIT (SELECT \1)", sql)
     converters = compiler.get_converters([expression for expression, _sql, _alias in compiler.select])
     return _Compiled(sql, compiler, converters, takes_organisation=organisations > 0)
