@@ -66,7 +66,7 @@ def beat_rows(stream: Stream, beats: Beats) -> Iterator[BeatRow]:
 
 def save_beats(rows: Iterable[BeatRow]) -> None:
     unique = {(row.stream, row.time): row for row in rows}
-    bulk.insert(BeatBlock, ("patient_id", "stream", "time", "block"), list(unique.values()), replace=True)
+    bulk.insert(BeatBlock, ("patient_id", "stream", "time", "block"), list(unique.values()), replace=True, later=True)
 
 
 def unpack_beats(blocks: Sequence[tuple[datetime, bytes | memoryview]]) -> Beats:

@@ -83,7 +83,7 @@ def save_values(values: Iterable[Value], model: type[Measurement] | type[Latest]
          v.origin, v.reason, v.stream, v.received_at)
         for v in {v.key: v for v in values}.values()
     ]  # fmt: skip
-    bulk.insert(model, _COLUMNS, rows, replace=True)
+    bulk.insert(model, _COLUMNS, rows, replace=True, later=True)
 
 
 def load_values(rows: QuerySet[Measurement] | QuerySet[Latest], limit: int | None = None) -> list[Value]:

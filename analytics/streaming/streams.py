@@ -50,7 +50,7 @@ def save_streams(streams: Sequence[Stream]) -> None:
     columns = (*_COLUMNS, "state")
     bulk.insert(Stream, columns, [(*_row(s), s.state) for s in streams if s.holder is None], replace=True)
     held = [(*_row(stream), b"") for stream in streams if stream.holder is not None]
-    bulk.insert(Stream, columns, held, replace=True, keep=("state",))
+    bulk.insert(Stream, columns, held, replace=True, keep=("state",), later=True)
 
 
 @prepared

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 from uuid import UUID
 
+from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
@@ -64,17 +65,33 @@ def mark_stale(
 
 
 def _schedule(slots: set[Slot], widths: Sequence[int], quiet: bool) -> None:
-    periods = {
-        (organisation_id, patient_id, width, slot * SLOT_S // width * width)
-        for organisation_id, patient_id, slot in slots
-        for width in widths
-    }
     now = timezone.now()
-    rows = []
-    for organisation_id, patient_id, width, start in periods:
-        time, due = _start_and_due(width, start)
-        rows.append((organisation_id, patient_id, width, time, due, quiet and due < now))
-    bulk.insert(StalePeriod, ("patient_id", "width", "time", "due", "quiet"), rows, skip_existing=True)
+    rows, under_way = [], []
+    for width in widths:
+        for start, owners in _owners_by_period(slots, width).items():
+            time, due = _start_and_due(width, start)
+            if start <= now.timestamp() < start + width:
+                known = _scheduled_under_way(width, start)
+                owners = {owner for owner in owners if owner[1] not in known}
+                under_way.append((known, [patient_id for _, patient_id in owners]))
+            rows += [(*owner, width, time, due, quiet and due < now) for owner in owners]
+    columns = ("patient_id", "width", "time", "due", "quiet")
+    bulk.insert(StalePeriod, columns, rows, skip_existing=True, later=True)
+    for known, patient_ids in under_way:
+        transaction.on_commit(partial(known.update, patient_ids))
+
+
+def _owners_by_period(slots: set[Slot], width: int) -> dict[int, set[tuple[UUID, UUID]]]:
+    owners = defaultdict(set)
+    for organisation_id, patient_id, slot in slots:
+        owners[slot * SLOT_S // width * width].add((organisation_id, patient_id))
+    return owners
+
+
+@lru_cache(maxsize=2 * len(WIDTHS))
+def _scheduled_under_way(width: int, start: int) -> set[UUID]:
+    """Return the patients for whom this process has scheduled a period. It stays scheduled until after its end."""
+    return set()
 
 
 @lru_cache(maxsize=64)

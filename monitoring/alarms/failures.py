@@ -9,6 +9,7 @@ from uuid import UUID
 from django.db import transaction
 from django.utils import timezone
 
+from accounts.infra.db.prepared import send_waiting
 from accounts.patients.access import lock_patients
 from accounts.patients.models import Patient
 from monitoring.alarms.models import Alarm, AlarmTask, Failure
@@ -20,6 +21,8 @@ def isolate(patient_ids: Sequence[UUID], work: Callable[[list[UUID]], object]) -
     """Run `work` in a savepoint, halving the group on failure. Return the error of each patient who fails alone."""
     if not patient_ids:
         return {}
+    # An earlier statement's error is no patient's.
+    send_waiting()
     try:
         with transaction.atomic():
             work(list(patient_ids))

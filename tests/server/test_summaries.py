@@ -1,13 +1,18 @@
 """Watch, band and phone data of one patient, read back through the API."""
 
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from uuid import UUID
 
 import numpy as np
 import pytest
+from django.db import transaction
 from django.utils import timezone
 
 from accounts.infra.times import iso
-from analytics.models import StoredDay
+from analytics.models import StalePeriod, StoredDay
+from analytics.results.changes import RevisedPeriod
+from analytics.summaries.periods import mark_stale
 from analytics.timers import summarise_days
 from tests.api import ago, batch, channel, ecg, ecg_batches, value_batch
 from tests.ward import analyse
@@ -144,3 +149,22 @@ def test_an_organisation_chooses_a_published_method_by_name(ours):
     analyse()
     # Orphanidou's index refuses rates under 40, which the default trusts.
     assert [row["reliable"] for row in patient.values()][-2:] == [False, False]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_period_under_way_is_scheduled_again_after_a_rollback_and_once_it_has_ended(ours, monkeypatch):
+    patient_id, now = UUID(ours.patient()), timezone.now()
+    changed = [RevisedPeriod(ours.id, patient_id, now.timestamp(), now.timestamp())]
+    monkeypatch.setattr(timezone, "now", lambda: now)
+    with ours.scope():
+        with suppress(KeyError), transaction.atomic():
+            mark_stale([], changed)
+            raise KeyError
+        for _ in range(2):
+            with transaction.atomic():
+                mark_stale([], changed)
+            assert StalePeriod.objects.count() == 2
+        StalePeriod.objects.all().delete()
+        now += timedelta(hours=1)
+        mark_stale([], changed)
+        assert StalePeriod.objects.count() == 2

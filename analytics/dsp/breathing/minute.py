@@ -93,18 +93,24 @@ def _downsample_into(samples: Floats, offset_s: float, rate_hz: float, wave: Flo
     low = np.inf
     high = -np.inf
     first, step = offset_s * WAVE_HZ, WAVE_HZ / rate_hz
+    # The sums of the present cell and the next stay in registers: adding to an array makes each sample wait.
+    cell, own, own_weight, following, following_weight = 0, 0.0, 0.0, 0.0, 0.0
     for i in range(len(samples)):
         at = first + i * step
         value = samples[i]
         if 0.0 <= at < CELLS - 1 and abs(value) < MAX_SAMPLE:
-            cell = int(at)
+            while at >= cell + 1:
+                sums[cell], weights[cell] = own, own_weight
+                cell, own, own_weight, following, following_weight = cell + 1, following, following_weight, 0.0, 0.0
             share = at - cell
-            sums[cell] += (1 - share) * value
-            sums[cell + 1] += share * value
-            weights[cell] += 1 - share
-            weights[cell + 1] += share
+            own += (1 - share) * value
+            following += share * value
+            own_weight += 1 - share
+            following_weight += share
             low = min(low, value)
             high = max(high, value)
+    sums[cell], weights[cell] = own, own_weight
+    sums[cell + 1], weights[cell + 1] = following, following_weight
     if high > low and not frame[_AMPLITUDE]:
         frame[_LEVEL], frame[_AMPLITUDE] = (low + high) / 2, high - low
     used = 0

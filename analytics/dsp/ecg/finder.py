@@ -62,9 +62,12 @@ def detect_beats(search: BeatSearch, bank: NDArray[np.float32]) -> Detections:
         _learn_first_templates(search, table.copy(), bank)
     shapes = candidates.place(search.signal, table, bank)
     candidates.compare(shapes, table, bank)
-    chances = classifiers.beat_chances(context.describe(table, table[:, ODDS] > 0, earlier, length))
-    # Each decision changes the rhythm features of its neighbours, so all are classified a second time.
-    chances = (chances + classifiers.beat_chances(context.describe(table, chances > 0.5, earlier, length))) / 2
+    proposed = table[:, ODDS] > 0
+    chances = classifiers.beat_chances(context.describe(table, proposed, earlier, length))
+    accepted = chances > 0.5
+    if accepted.tobytes() != proposed.tobytes():
+        # A changed decision changes the rhythm features of its neighbours, so all are classified a second time.
+        chances = (chances + classifiers.beat_chances(context.describe(table, accepted, earlier, length))) / 2
     chosen, confidence, miss_chances = _choose(table, chances, earlier[-1] if len(earlier) else -np.inf)
     table, shapes = table[chosen], shapes[chosen]
     features = context.describe(table, np.ones(len(table), bool), earlier, length)

@@ -22,6 +22,7 @@ from accounts.infra.scope import SCOPE, AllOrganisations, Scope
 # No query here is long enough to gain from JIT compilation, and prepared statements should keep their plans.
 PLANNER_SETTINGS = "SET jit = off; SET plan_cache_mode = force_generic_plan; SET random_page_cost = 1.1"
 TRUSTED_FOR_S = 1
+MAX_UNSENT_CHARACTERS = 2**18
 # For one socket, the default selector costs four system calls and this costs one.
 _Selector = getattr(selectors, "PollSelector", selectors.DefaultSelector)
 _UUID_OID = 2950
@@ -68,7 +69,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
             call = cursor.cursor.mogrify(call, arguments).decode()
         self._queue_scope()
         self._unsent.append(call)
-        if later and self.in_atomic_block:
+        if later and self.in_atomic_block and sum(map(len, self._unsent)) < MAX_UNSENT_CHARACTERS:
             return []
         self._send_unsent(cursor)
         return cursor.cursor.fetchall() if cursor.cursor.description else []
