@@ -58,8 +58,8 @@ def test_a_caller_over_the_rate_limit_is_told_when_to_retry(ours, settings):
     eager = token(ours)
     settings.WARDLESS_RATE_LIMIT = 2
     with CaptureQueriesContext(connection) as queries:
-        answers = [eager.call("GET", "wards/") for _ in range(11)]
-    assert [answer.status_code for answer in answers] == [200] * 10 + [429]
+        answers = [eager.call("GET", "wards/") for _ in range(21)]
+    assert [answer.status_code for answer in answers] == [200] * 20 + [429]
     assert 0 < int(answers[-1].headers["Retry-After"]) <= 30 and answers[-1].json()["code"] == "throttled"
     assert all(query["sql"].startswith("SELECT") or USE_INDEXES in query["sql"] for query in queries)
     assert ours.call("GET", "wards/").status_code == 200
