@@ -96,8 +96,9 @@ def _copied(field: serializers.Field) -> serializers.Field:
     copied = object.__new__(type(field))
     vars(copied).update(vars(field))
     for name in vars(field).keys() & {"child", "child_relation"}:
-        child = vars(copied)[name] = _copied(getattr(field, name))
+        child: Any = _copied(getattr(field, name))
         child.parent = copied
+        setattr(copied, name, child)
     return copied
 
 

@@ -9,6 +9,7 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from accounts.infra.db.prepared import send_waiting
 from accounts.infra.times import iso
 from devices.recordings import queue
 from monitoring.integrations.feed.journal import FeedEntry, record_changes
@@ -149,6 +150,7 @@ def test_a_change_that_commits_after_a_later_one_is_not_missed(transactional_db,
     def change_slowly():
         with ours.scope(), transaction.atomic():
             record_changes([FeedEntry(ours.id, UUID(slow), "patient", UUID(slow))])
+            send_waiting()
             written.set()
             # SQLite has one writer, so there the others wait for this commit.
             commit.wait(0.3 if connection.vendor == "sqlite" else 60)
