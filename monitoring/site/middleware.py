@@ -31,7 +31,7 @@ def language_middleware(get_response: Handler) -> Handler:
         translation.activate(language)
         response = get_response(request)
         patch_vary_headers(response, ["Accept-Language"])
-        response.headers.setdefault("Content-Language", language)
+        response.headers.setdefault("Content-Language", translation.get_language() or language)
         return response
 
     return middleware
